@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/*
+ * What can be done with an open port; none of it takes a second system call.
+ */
+#include <limits.h>
+#include <sys/ioctl.h>
+
+#include "internal.h"
+
+int rtu_fd(const struct rtu_port *port)
+{
+	return port->fd;
+}
+
+int rtu_get_info(struct rtu_port *port, struct rtu_info *info)
+{
+	return ioctl(port->fd, RTU_IOC_GET_INFO, info);
+}
+
+int rtu_get_counters(struct rtu_port *port, struct rtu_counters *counters)
+{
+	return ioctl(port->fd, RTU_IOC_GET_COUNTERS, counters);
+}
+
+int rtu_get_settings(struct rtu_port *port, struct rtu_settings *settings)
+{
+	return ioctl(port->fd, RTU_IOC_GET_SETTINGS, settings);
+}
+
+int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings)
+{
+	return ioctl(port->fd, RTU_IOC_SET_SETTINGS, settings);
+}
+
+int rtu_get_filter(struct rtu_port *port, struct rtu_filter *filter)
+{
+	return ioctl(port->fd, RTU_IOC_GET_FILTER, filter);
+}
+
+int rtu_set_filter(struct rtu_port *port, const struct rtu_filter *filter)
+{
+	return ioctl(port->fd, RTU_IOC_SET_FILTER, filter);
+}
+
+int rtu_receive(struct rtu_port *port, struct rtu_record *records, size_t max)
+{
+	ssize_t len;
+
+	if (max > INT_MAX / sizeof(*records))
+		max = INT_MAX / sizeof(*records);
+	len = read(port->fd, records, max * sizeof(*records));
+	return len < 0 ? -1 : (int)((size_t)len / sizeof(*records));
+}
+
+int rtu_send(struct rtu_port *port, const void *frame, size_t len)
+{
+	return write(port->fd, frame, len) < 0 ? -1 : 0;
+}
+
+int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction)
+{
+	return ioctl(port->fd, RTU_IOC_TRANSACT, transaction);
+}
+
+int rtu_set_timeout(struct rtu_port *port, unsigned int timeout_ms)
+{
+	if (!timeout_ms || timeout_ms > RTU_WAIT_MAX_MS)
+		return fail(EINVAL);
+	port->timeout_ms = timeout_ms;
+	return 0;
+}
+
+static int run(struct rtu_port *port, struct rtu_transaction *transaction)
+{
+	transaction->timeout_ms = port->timeout_ms;
+	return rtu_transact(port, transaction);
+}
+
+int rtu_read(struct rtu_port *port, unsigned int address, enum rtu_table table,
+	     unsigned int start, unsigned int count, uint16_t *values)
+{
+	struct rtu_transaction transaction;
+
+	if (rtu_prepare_read(&transaction, address, table, start, count) || run(port, &transaction))
+		return -1;
+	return rtu_reply_values(&transaction, values, count) < 0 ? -1 : 0;
+}
+
+int rtu_write(struct rtu_port *port, unsigned int address, enum rtu_table table,
+	      unsigned int start, unsigned int count, const uint16_t *values)
+{
+	struct rtu_transaction transaction;
+
+	if (rtu_prepare_write(&transaction, address, table, start, count, values) ||
+	    run(port, &transaction))
+		return -1;
+	return rtu_check_reply(&transaction);
+}
+
+int rtu_write_single(struct rtu_port *port, unsigned int address, enum rtu_table table,
+		     unsigned int item, uint16_t value)
+{
+	struct rtu_transaction transaction;
+
+	if (rtu_prepare_write_single(&transaction, address, table, item, value) ||
+	    run(port, &transaction))
+		return -1;
+	return rtu_check_reply(&transaction);
+}
