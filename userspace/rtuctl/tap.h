@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RTUCTL_TAP_H
+#define RTUCTL_TAP_H
+
+#include "util.h"
+
+#define TAP_BATCH	64	/* more than the kernel queues */
+
+struct tap {
+	struct rtu_port *port;
+	struct rtu_info info;
+	struct rtu_record records[TAP_BATCH];
+};
+
+/* These fail as librtu does. */
+int tap_open(struct tap *tap, const char *path);
+int tap_read(struct tap *tap, uint64_t deadline_ns);
+void tap_close(struct tap *tap);
+
+#endif /* RTUCTL_TAP_H */

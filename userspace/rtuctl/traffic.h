@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef RTUCTL_TRAFFIC_H
+#define RTUCTL_TRAFFIC_H
+
+#include "util.h"
+
+struct device {
+	struct rtu_record request;	/* the last one */
+	bool pending;			/* which has had no reply */
+	unsigned long long requests, replies, exceptions, timeouts, errors;
+	uint64_t responses, response_sum_us, response_min_us, response_max_us;
+};
+
+/* What a stream of records tells about a bus. It starts as zeros. */
+struct traffic {
+	struct device devices[ADDRESSES];
+	struct device *awaited;		/* whose turn it is to answer, or NULL */
+	unsigned long long bytes, frames, errors, lost;
+};
+
+const struct rtu_record *traffic_add(struct traffic *traffic, const struct rtu_record *record);
+unsigned long long traffic_timeouts(const struct traffic *traffic, const struct device *device,
+				    uint64_t now_ns);
+uint64_t response_us(const struct rtu_record *request, const struct rtu_record *reply);
+
+#endif /* RTUCTL_TRAFFIC_H */
