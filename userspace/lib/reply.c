@@ -11,7 +11,7 @@
 
 #define LAST_EXCEPTION	11
 
-static _Thread_local unsigned int last_exception;
+static __thread unsigned int last_exception;
 
 static unsigned int get_word(const uint8_t *bytes)
 {

@@ -134,7 +134,7 @@ static bool line_took(const struct line *line, const struct rtu_info *info)
 	uint32_t off = info->baud > line->baud ? info->baud - line->baud : line->baud - info->baud;
 
 	return !strncmp(info->tty, "pts", 3) ||
-	       (off <= line->baud / 50 && info->parity == "NEO"[line->parity] &&
+	       (off <= line->baud / 50 && (char)info->parity == "NEO"[line->parity] &&
 		info->stop_bits == line->stop_bits);
 }
 

@@ -12,7 +12,8 @@ static int verdict(struct call *call, const uint8_t *given, const uint8_t *right
 
 	if (get_word(given) == get_word(right))
 		return STATUS_OK;
-	return fail(call, STATUS_BAD_FRAME, "the CRC is %s: the frame ends in %02X %02X, not %02X %02X",
+	return fail(call, STATUS_BAD_FRAME,
+		    "the CRC is %s: the frame ends in %02X %02X, not %02X %02X",
 		    swapped ? "swapped" : "wrong", given[0], given[1], right[0], right[1]);
 }
 

@@ -47,7 +47,8 @@ static bool mostly_garbled(const struct snapshot *port)
 /* At the wrong rate stop bits are missed too; with the wrong parity they are not. */
 static bool parity(const struct snapshot *port)
 {
-	return mostly_garbled(port) && port->counters.parity_errors > garbled(&port->counters) / 2 &&
+	return mostly_garbled(port) &&
+	       port->counters.parity_errors > garbled(&port->counters) / 2 &&
 	       !often(port->counters.framing_errors, port->counters.parity_errors);
 }
 
@@ -83,9 +84,14 @@ static bool echo(const struct snapshot *port)
 	       often(port->counters.likely_echoes, port->counters.tx_frames);
 }
 
+/* Where nothing ever echoes, it is the replies that are counted as collisions. */
 static bool no_echo(const struct snapshot *port)
 {
-	return port->settings.echo && often(port->counters.missing_echoes, port->counters.tx_frames);
+	const struct rtu_counters *counters = &port->counters;
+
+	return port->settings.echo &&
+	       often(counters->missing_echoes + (counters->echoes ? 0 : counters->collisions),
+		     counters->tx_frames);
 }
 
 static bool collision(const struct snapshot *port)
@@ -124,7 +130,7 @@ static const struct fault faults[] = {
 	  "attach with the devices' baud rate and parity; if those match, swap wires A and B" },
 	{ "parity", parity, "wrong parity: most of what arrives has parity errors",
 	  "attach with the devices' parity: --parity even, odd or none" },
-	{ "fifo", fifo, "a FIFO or USB adapter hands over bytes in batches, which defeats strict mode",
+	{ "fifo", fifo, "a FIFO or USB adapter batches the bytes, which defeats strict mode",
 	  "set mode=adaptive, or write 1 to the UART's rx_trig_bytes in sysfs" },
 	{ "gaps", gaps, "a device pauses for more than t1.5 inside its frames",
 	  "set mode=adaptive, or raise t15_us" },

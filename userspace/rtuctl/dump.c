@@ -23,7 +23,7 @@ struct dump {
 	uint64_t frames;
 	bool quiet, frames_only;
 	const char *pcap_name;
-	FILE *pcap;
+	struct pcap pcap;
 };
 
 static int take_options(struct call *call, struct dump *dump, struct why *why)
@@ -37,8 +37,8 @@ static int take_options(struct call *call, struct dump *dump, struct why *why)
 		if (call->out.json)
 			return refuse(why, "--json and --pcap - cannot share standard output");
 		if (isatty(STDOUT_FILENO))
-			return refuse(why, "a capture is not text; pipe it into: wireshark -k -i -");
-		dump->pcap = stdout;
+			return refuse(why, "a capture is not text; pipe it to wireshark -k -i -");
+		dump->pcap.file = stdout;
 		dump->pcap_name = "standard output";
 		dump->quiet = true;
 	}
@@ -69,9 +69,9 @@ static int show(struct call *call, struct dump *dump, const struct rtu_record *r
 	if (!is_wanted(dump, record))
 		return STATUS_OK;
 	dump->frames += record_is_frame(record);
-	if (dump->pcap) {
-		pcap_add(dump->pcap, record, time_ns);
-		if (flush_output(call, dump->pcap, dump->pcap_name))
+	if (dump->pcap.file) {
+		pcap_add(&dump->pcap, record, time_ns, request);
+		if (flush_output(call, dump->pcap.file, dump->pcap_name))
 			return STATUS_FAILURE;
 	}
 	if (dump->quiet)
@@ -86,9 +86,9 @@ static int follow(struct call *call, struct dump *dump)
 	int status = STATUS_OK;
 	bool last = false;
 
-	if (dump->pcap) {
-		pcap_begin(dump->pcap);
-		if (flush_output(call, dump->pcap, dump->pcap_name))
+	if (dump->pcap.file) {
+		pcap_begin(&dump->pcap);
+		if (flush_output(call, dump->pcap.file, dump->pcap_name))
 			return STATUS_FAILURE;
 	}
 	catch_stop();
@@ -113,10 +113,10 @@ static int follow_into_file(struct call *call, struct dump *dump)
 {
 	int status;
 
-	dump->pcap = fopen(dump->pcap_name, "we");
-	if (dump->pcap) {
+	dump->pcap.file = fopen(dump->pcap_name, "we");
+	if (dump->pcap.file) {
 		status = follow(call, dump);
-		if (!fclose(dump->pcap) || status)
+		if (!fclose(dump->pcap.file) || status)
 			return status;
 	}
 	return fail(call, STATUS_FAILURE, "cannot write to %s: %s", dump->pcap_name,
@@ -134,7 +134,10 @@ static int run(struct call *call)
 	/* The port first, so that a mistyped one does not cost an old capture. */
 	if (tap_open(&dump.tap, call->operands[0]))
 		return fail_port(call, call->operands[0]);
-	status = dump.pcap_name && !dump.pcap ? follow_into_file(call, &dump) : follow(call, &dump);
+	if (dump.pcap_name && !dump.pcap.file)
+		status = follow_into_file(call, &dump);
+	else
+		status = follow(call, &dump);
 	tap_close(&dump.tap);
 	return status;
 }

@@ -25,7 +25,7 @@ int exchange(struct call *call, struct rtu_transaction *transaction)
 	if (errno != ETIMEDOUT)
 		return fail_port(call, path);
 	return fail(call, STATUS_TIMEOUT,
-		    "timeout: no reply from device %u in %u ms; check its address, or see: rtuctl status %s",
+		    "timeout: no reply from device %u in %u ms; see: rtuctl status %s",
 		    transaction->request[0], transaction->timeout_ms, path);
 }
 

@@ -25,9 +25,8 @@ static const char * const crc_orders[] = { "standard", "either", NULL };
 #define SETTING(field, kind, bit) \
 	.name = #field, .type = (kind), .offset = offsetof(struct config, settings.field), \
 	.mask = (bit)
-#define TIME(field, bit) \
-	SETTING(field, KEY_TIME, bit), .in_force = offsetof(struct rtu_info, field), \
-	.max = RTU_TIME_MAX_US
+#define IN_FORCE(field) \
+	.in_force = offsetof(struct rtu_info, field), .max = RTU_TIME_MAX_US
 
 const struct key keys[KEYS_MAX] = {
 	{ .name = "port", .type = KEY_PATH, .offset = offsetof(struct config, port) },
@@ -39,14 +38,14 @@ const struct key keys[KEYS_MAX] = {
 	{ LINE(rs485_before_ms, KEY_NUMBER), .max = RS485_DELAY_MAX_MS },
 	{ LINE(rs485_after_ms, KEY_NUMBER), .max = RS485_DELAY_MAX_MS },
 	{ SETTING(mode, KEY_CHOICE, RTU_SET_MODE), .choices = modes },
-	{ TIME(t15_us, RTU_SET_T15), .min = RTU_SILENCE_MIN_US },
-	{ TIME(t35_us, RTU_SET_T35), .min = RTU_SILENCE_MIN_US },
-	{ TIME(latency_us, RTU_SET_LATENCY) },
+	{ SETTING(t15_us, KEY_TIME, RTU_SET_T15), IN_FORCE(t15_us), .min = RTU_SILENCE_MIN_US },
+	{ SETTING(t35_us, KEY_TIME, RTU_SET_T35), IN_FORCE(t35_us), .min = RTU_SILENCE_MIN_US },
+	{ SETTING(latency_us, KEY_TIME, RTU_SET_LATENCY), IN_FORCE(latency_us) },
 	{ SETTING(role, KEY_CHOICE, RTU_SET_ROLE), .choices = roles },
 	{ SETTING(address, KEY_ADDRESSES, RTU_SET_ADDRESS) },
 	{ SETTING(echo, KEY_CHOICE, RTU_SET_ECHO), .choices = switches },
 	{ SETTING(crc_order, KEY_CHOICE, RTU_SET_CRC_ORDER), .choices = crc_orders },
-	{ TIME(tx_gap_us, RTU_SET_TX_GAP) },
+	{ SETTING(tx_gap_us, KEY_TIME, RTU_SET_TX_GAP), IN_FORCE(tx_gap_us) },
 	{ SETTING(max_age_ms, KEY_NUMBER, RTU_SET_MAX_AGE), .max = RTU_AGE_MAX_MS },
 	{ SETTING(turnaround_ms, KEY_NUMBER, RTU_SET_TURNAROUND), .max = RTU_WAIT_MAX_MS },
 	{ SETTING(guard_ms, KEY_NUMBER, RTU_SET_GUARD), .max = RTU_WAIT_MAX_MS },

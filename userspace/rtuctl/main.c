@@ -60,7 +60,8 @@ static int run_verb(struct call *call, char **args)
 		if (!strcmp(args[0], verbs[i]->name))
 			call->verb = verbs[i];
 	if (!call->verb)
-		return fail(call, STATUS_USAGE, "unknown verb '%.40s'; see: rtuctl --help", args[0]);
+		return fail(call, STATUS_USAGE, "unknown verb '%.40s'; see: rtuctl --help",
+			    args[0]);
 	if (options_parse(call, args + 1, &why))
 		return fail_usage(call, &why);
 	if (!call->help)

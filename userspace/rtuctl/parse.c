@@ -182,7 +182,7 @@ int parse_addresses(const char *text, uint8_t *set, struct why *why)
 	for (at = text; take_range(&at, set); take_word(&at, ","))
 		if (!*at)
 			return 0;
-	return refuse(why, "address must be all, or a list like 1,5,10-20 within 0-255, not '%.40s'",
+	return refuse(why, "address must be all or like 1,5,10-20, up to 255, not '%.40s'",
 		      text);
 }
 

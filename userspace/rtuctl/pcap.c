@@ -3,9 +3,10 @@
  * Captures that Wireshark opens with no set-up. Their link type is "exported
  * PDU", in which each packet begins with tags that name its dissector.
  *
- * mbrtu gets frames as they were on the wire. It passes over broadcasts and
- * 4-byte frames, so those go to mbudp, with an MBAP header in place of their
- * CRC. Each tells replies from requests by which side has the server's port.
+ * That is mbudp, with an MBAP header in place of the CRC. mbrtu would pass over
+ * broadcasts and 4-byte frames, and can only guess which way a frame runs: it
+ * decodes no write of a single register. mbudp goes by the server's port, and
+ * pairs replies with requests by the header's transaction number.
  */
 #include <string.h>
 
@@ -17,8 +18,8 @@
 #define PACKET_MAX		512
 
 #define PORT_TYPE_UDP		3
-#define MBRTU_PORT		0
-#define MBUDP_PORT		502
+#define MBAP_PROTOCOL		0
+#define SERVER_PORT		502
 #define MASTER_PORT		49152
 
 enum tag {
@@ -38,7 +39,7 @@ struct packet {
 	uint8_t bytes[PACKET_MAX];
 };
 
-void pcap_begin(FILE *file)
+void pcap_begin(struct pcap *pcap)
 {
 	const struct {
 		uint32_t magic;
@@ -46,7 +47,7 @@ void pcap_begin(FILE *file)
 		uint32_t reserved[2], snap_len, link_type;
 	} header = { MAGIC_NANOSECONDS, 2, 4, { 0, 0 }, PACKET_MAX, LINKTYPE_EXPORTED_PDU };
 
-	fwrite(&header, sizeof(header), 1, file);
+	fwrite(&header, sizeof(header), 1, pcap->file);
 }
 
 static void add_bytes(struct packet *packet, const void *bytes, size_t len)
@@ -79,24 +80,20 @@ static void tag_string(struct packet *packet, enum tag tag, const char *string)
 	packet->len += padding;
 }
 
-static void add_frame(struct packet *packet, const struct rtu_record *record)
+static void add_frame(struct packet *packet, const struct rtu_record *record, uint16_t number)
 {
-	bool mbap = !record->data[0] || record->len == RTU_FRAME_MIN;
-	uint16_t server = mbap ? MBUDP_PORT : MBRTU_PORT;
 	bool reply = record_kind(record) == RTU_REPLY;
-	size_t len = record->len;
+	size_t len = record->len - RTU_CRC_SIZE;
 
-	tag_string(packet, TAG_DISSECTOR, mbap ? "mbudp" : "mbrtu");
+	tag_string(packet, TAG_DISSECTOR, "mbudp");
+	tag_string(packet, TAG_PROTOCOL_COLUMN, "Modbus RTU");
 	tag_number(packet, TAG_PORT_TYPE, PORT_TYPE_UDP);
-	tag_number(packet, TAG_SOURCE_PORT, reply ? server : MASTER_PORT);
-	tag_number(packet, TAG_DESTINATION_PORT, reply ? MASTER_PORT : server);
+	tag_number(packet, TAG_SOURCE_PORT, reply ? SERVER_PORT : MASTER_PORT);
+	tag_number(packet, TAG_DESTINATION_PORT, reply ? MASTER_PORT : SERVER_PORT);
 	tag_string(packet, TAG_END, "");
-	if (mbap) {
-		len -= RTU_CRC_SIZE;
-		add_word(packet, 0);	/* transaction */
-		add_word(packet, 0);	/* protocol */
-		add_word(packet, len);
-	}
+	add_word(packet, number);
+	add_word(packet, MBAP_PROTOCOL);
+	add_word(packet, len);
 	add_bytes(packet, record->data, len);
 }
 
@@ -112,19 +109,24 @@ static void add_other(struct packet *packet, const struct rtu_record *record)
 	add_bytes(packet, record->data, record->len);
 }
 
-void pcap_add(FILE *file, const struct rtu_record *record, uint64_t time_ns)
+void pcap_add(struct pcap *pcap, const struct rtu_record *record, uint64_t time_ns, bool answers)
 {
 	uint32_t header[4] = { time_ns / NS_PER_S, time_ns % NS_PER_S };
 	struct packet packet = { 0 };
 
 	tag_number(&packet, TAG_DIRECTION,
 		   record->type == RTU_RECORD_TX ? DIRECTION_SENT : DIRECTION_RECEIVED);
-	if (record_is_frame(record))
-		add_frame(&packet, record);
-	else
+	if (!record_is_frame(record)) {
 		add_other(&packet, record);
+	} else if (answers) {
+		add_frame(&packet, record, pcap->numbers[record->data[0]]);
+	} else {
+		add_frame(&packet, record, ++pcap->last_number);
+		if (record_kind(record) == RTU_REQUEST)
+			pcap->numbers[record->data[0]] = pcap->last_number;
+	}
 	header[2] = packet.len;
 	header[3] = packet.len;
-	fwrite(header, sizeof(header), 1, file);
-	fwrite(packet.bytes, packet.len, 1, file);
+	fwrite(header, sizeof(header), 1, pcap->file);
+	fwrite(packet.bytes, packet.len, 1, pcap->file);
 }

@@ -6,8 +6,16 @@
 
 #include "util.h"
 
-/* Errors stay in the stream, for ferror(). time_ns is since 1970. */
-void pcap_begin(FILE *file);
-void pcap_add(FILE *file, const struct rtu_record *record, uint64_t time_ns);
+/* Errors stay in the stream, for ferror(). */
+struct pcap {
+	FILE *file;
+	uint16_t last_number;
+	uint16_t numbers[ADDRESSES];	/* of each device's last request */
+};
+
+void pcap_begin(struct pcap *pcap);
+
+/* time_ns is since 1970; answers says that the record replies to its device's last request. */
+void pcap_add(struct pcap *pcap, const struct rtu_record *record, uint64_t time_ns, bool answers);
 
 #endif /* RTUCTL_PCAP_H */

@@ -46,7 +46,7 @@ static int take_rule(const char **text, struct rtu_rule *rule, struct why *why)
 			      RTU_FRAME_MIN, RTU_FRAME_MAX, base);
 	if (rule->count_size && (offset < FIRST_DATA_OFFSET || offset > UINT8_MAX ||
 				 offset + rule->count_size + RTU_CRC_SIZE > base))
-		return refuse(why, "a count at %u is not between the function and the CRC of %u bytes",
+		return refuse(why, "a count at %u is not between function and CRC in %u bytes",
 			      offset, base);
 	rule->function = function;
 	rule->base = base;

@@ -71,7 +71,7 @@ static void print_device(struct out *out, const struct rtu_transaction *transact
 	out_end_object(out);
 }
 
-/* Gives 0, or the errno that ended the scan. */
+/* Gives 0, or the negated errno that ended the scan. */
 static int ask_each(struct scan *scan, struct out *out)
 {
 	for (unsigned int address = 1; address < ADDRESSES; address++) {
@@ -81,14 +81,14 @@ static int ask_each(struct scan *scan, struct out *out)
 		if (!rtu_address_has(scan->addresses, address))
 			continue;
 		if (stop_asked())
-			return EINTR;
+			return -EINTR;
 		rtu_prepare_read(&transaction, address, RTU_HOLDING_REGISTERS, 0, 1);
 		transaction.timeout_ms = scan->timeout_ms;
 		draw_bar(scan, address);
 		error = rtu_transact(scan->port, &transaction) ? errno : 0;
 		erase_bar(scan);
 		if (error && error != ETIMEDOUT)
-			return error;
+			return -error;
 		scan->asked++;
 		if (!error) {
 			scan->found++;
@@ -142,7 +142,7 @@ static int run(struct call *call)
 		out_object(out, NULL);
 		out_list(out, "devices");
 	}
-	error = ask_each(&scan, out);
+	error = -ask_each(&scan, out);
 	rtu_close(scan.port);
 	if (out->json) {
 		out_end_list(out);
@@ -160,9 +160,9 @@ const struct verb scan_verb = {
 	.min_operands = 1,
 	.max_operands = 2,
 	.summary = "Find the devices on the bus",
-	.details = "It asks each address (1-247, or a list like 1,5,10-20) for holding register 0;\n"
-		   "an exception shows a device too. A silent address costs the timeout and the\n"
-		   "port's guard_ms.\n",
+	.details = "It asks each address (1-247, or a list like 1,5,10-20) for holding\n"
+		   "register 0; an exception shows a device too. A silent address costs the\n"
+		   "timeout and the port's guard_ms.\n",
 	.options = {
 		{ "timeout", 't', "MS", "wait this long for each reply (200)" },
 		{ "progress", 0, NULL, "draw the progress bar even without a terminal" },

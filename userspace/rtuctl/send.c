@@ -14,17 +14,23 @@ static bool ends_in_crc(const struct hex *hex)
 	return hex->len >= RTU_FRAME_MIN && !rtu_crc(hex->bytes, hex->len);
 }
 
+static bool is_standard(const uint8_t *frame, size_t len, bool may_be_reply)
+{
+	return frame_fits(frame, len, RTU_REQUEST) ||
+	       (may_be_reply && frame_fits(frame, len, RTU_REPLY));
+}
+
 /*
  * Frames are often pasted with their CRC. But data may look like a CRC too, so
  * it is taken for one only where the frame's length leaves no doubt.
  */
-static bool is_plainly_whole(const struct hex *hex)
+static bool is_plainly_whole(const struct hex *hex, bool may_be_reply)
 {
 	uint8_t longer[RTU_DATA_SIZE] = { 0 };
 
 	memcpy(longer, hex->bytes, hex->len);
-	return ends_in_crc(hex) && frame_fits(hex->bytes, hex->len, RTU_REQUEST) &&
-	       !frame_fits(longer, hex->len + RTU_CRC_SIZE, RTU_REQUEST);
+	return ends_in_crc(hex) && is_standard(hex->bytes, hex->len, may_be_reply) &&
+	       !is_standard(longer, hex->len + RTU_CRC_SIZE, may_be_reply);
 }
 
 /* Leaves the whole frame in hex, CRC included. */
@@ -35,7 +41,7 @@ static int complete(const struct call *call, struct hex *hex, struct why *why)
 	if (option(call, "with-crc"))
 		return ends_in_crc(hex) ? 0 :
 		       refuse(why, "the frame does not end in its CRC; see: rtuctl crc --help");
-	if (!option(call, "no-reply") && !option(call, "force") && is_plainly_whole(hex))
+	if (is_plainly_whole(hex, option(call, "no-reply")))
 		return 0;
 	if (hex->len < RTU_FRAME_MIN - RTU_CRC_SIZE || hex->len > RTU_FRAME_MAX - RTU_CRC_SIZE)
 		return refuse(why, "a frame has 2 to %d bytes before its CRC, not %zu",
@@ -122,7 +128,7 @@ const struct verb send_verb = {
 	.summary = "Send any request, and show its reply",
 	.details = "HEX is the address, function and data: 01 03 00 00 00 02, 010300000002,\n"
 		   "0x01,0x03,... or [01][03]... The CRC is added, unless HEX is a whole standard\n"
-		   "request that ends in its CRC.\n",
+		   "frame that ends in its CRC.\n",
 	.options = {
 		TIMEOUT_OPTION,
 		{ "no-reply", 0, NULL, "only send the frame, whatever it is" },

@@ -2,6 +2,7 @@
 /*
  * rtuctl status: the counters, and what they point to.
  */
+#include <assert.h>
 #include <errno.h>
 #include <string.h>
 
@@ -9,7 +10,7 @@
 #include "diagnose.h"
 #include "verb.h"
 
-#define COUNTER(field)	#field, offsetof(struct rtu_counters, field)
+#define COUNTER(field)	.name = #field, .offset = offsetof(struct rtu_counters, field)
 
 static const struct counter {
 	const char *name;
@@ -57,8 +58,8 @@ static const struct counter {
 	{ COUNTER(late_replies), "replies after their caller had left" },
 };
 
-_Static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == offsetof(struct rtu_counters, reserved),
-	       "a counter has no name");
+static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == offsetof(struct rtu_counters, reserved),
+	      "a counter has no name");
 
 static unsigned long long value_of(const struct counter *counter, const struct snapshot *snapshot)
 {
@@ -85,7 +86,8 @@ static void print_text(const struct snapshot *snapshot, bool all)
 		unsigned long long value = value_of(&counters[i], snapshot);
 
 		if (value || all || always_shown(&counters[i]))
-			printf("  %-15s %10llu  %s\n", counters[i].name, value, counters[i].meaning);
+			printf("  %-15s %10llu  %s\n", counters[i].name, value,
+			       counters[i].meaning);
 	}
 	while ((fault = diagnose(snapshot, fault)))
 		printf("Likely cause: %s.\n  Cure: %s.\n", fault->symptom, fault->cure);

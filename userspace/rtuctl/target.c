@@ -15,7 +15,7 @@ int parse_target(char * const *operands, struct target *target, struct why *why)
 	    parse_choice("the table", operands[1], tables, &table, why))
 		return -1;
 	if (parse_number("START", operands[2], 0, ITEMS - 1, &target->start, why))
-		return refuse(why, "%s; it is as on the wire, so a manual's 400001 is 0", why->text);
+		return refuse(why, "%s; as on the wire, a manual's 400001 is 0", why->text);
 	target->table = RTU_COILS + table;
 	return 0;
 }

@@ -5,10 +5,11 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdatomic.h>
 
 #include "wait.h"
 
-static volatile sig_atomic_t stopping;
+static atomic_int stopping;
 static sigset_t stop_signals;
 
 uint64_t clock_ns(clockid_t clock)

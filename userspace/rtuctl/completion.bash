@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Bash completion for rtuctl. It does not need the bash-completion package.
+
+_rtuctl_options()
+{
+	case $1 in
+	attach) echo --baud --parity --stop-bits --rs485 --config --check ;;
+	status) echo --all ;;
+	dump) echo --count --pcap --address --frames-only --quiet ;;
+	top) echo --interval --count ;;
+	read) echo --timeout ;;
+	write) echo --timeout --multiple ;;
+	send) echo --timeout --no-reply --with-crc --force ;;
+	scan) echo --timeout --progress ;;
+	crc) echo --check ;;
+	'') echo --version ;;
+	esac
+	echo --json --help
+}
+
+# Succeeds if $2 is an option of the verb $1 that takes a value.
+_rtuctl_takes_value()
+{
+	case $1:$2 in
+	*:--baud | *:--parity | *:--stop-bits | *:--config | *:--count | *:--pcap) ;;
+	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a) ;;
+	*) return 1 ;;
+	esac
+}
+
+_rtuctl_values()
+{
+	case $1 in
+	baud | --baud | -b) echo 1200 2400 4800 9600 19200 38400 57600 115200 ;;
+	parity | --parity | -p) echo even odd none ;;
+	stop_bits | --stop-bits | -s) echo 1 2 ;;
+	rs485) echo keep on off ;;
+	rs485_rts) echo high low ;;
+	mode) echo adaptive strict ;;
+	role) echo any master slave ;;
+	echo) echo off on ;;
+	crc_order) echo standard either ;;
+	address) echo all ;;
+	rules) echo none ;;
+	*_us) echo auto ;;
+	esac
+}
+
+_rtuctl_attached()
+{
+	local port tty
+
+	for port in /sys/class/rtu/rtu*; do
+		if read -r tty 2>/dev/null <"$port/tty"; then
+			echo "/dev/${port##*/}" "/dev/${tty/#pts/pts/}"
+		fi
+	done
+}
+
+# The words for operand number $2, from 1, of the verb $1.
+_rtuctl_operands()
+{
+	local settings=(mode t15_us t35_us latency_us role address echo crc_order tx_gap_us
+		max_age_ms turnaround_ms guard_ms hold_ms rules)
+	local line=(baud parity stop_bits rs485 rs485_rts rs485_before_ms rs485_after_ms)
+
+	case $1:$2 in
+	:*) echo attach status get set dump top read write send scan crc ;;
+	crc:*) ;;
+	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
+	*:1) _rtuctl_attached ;;
+	attach:*) echo "${line[@]/%/=}" "${settings[@]/%/=}" ;;
+	set:*) echo "${settings[@]/%/=}" ;;
+	get:*) echo "${settings[@]}" ;;
+	read:3) echo coils discrete holding input ;;
+	write:3) echo coils holding ;;
+	esac
+}
+
+_rtuctl()
+{
+	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+	local verb='' position=0 owner='' words word i
+
+	for ((i = 1; i < COMP_CWORD; i++)); do
+		word=${COMP_WORDS[i]}
+		# Bash splits KEY=VALUE into three words.
+		if [[ $word == -* || $word == = || ${COMP_WORDS[i - 1]} == = ]] ||
+			_rtuctl_takes_value "$verb" "${COMP_WORDS[i - 1]}"; then
+			continue
+		fi
+		verb=${verb:-$word}
+		position=$((position + 1))
+	done
+
+	if [[ $current == = ]]; then
+		owner=$previous current=''
+	elif [[ $previous == = ]]; then
+		owner=${COMP_WORDS[COMP_CWORD - 2]}
+	elif _rtuctl_takes_value "$verb" "$previous"; then
+		owner=$previous
+	fi
+
+	if [[ $owner =~ ^(--config|-c|--pcap|-w)$ ]]; then
+		compopt -o filenames 2>/dev/null
+		mapfile -t COMPREPLY < <(compgen -f -- "$current")
+		return
+	elif [[ $owner ]]; then
+		words=$(_rtuctl_values "$owner")
+	elif [[ $current == -* ]]; then
+		words=$(_rtuctl_options "$verb")
+	else
+		words=$(_rtuctl_operands "$verb" "$position")
+	fi
+	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+	if [[ ${COMPREPLY[0]-} == *= ]]; then
+		compopt -o nospace 2>/dev/null
+	fi
+	return 0
+}
+
+complete -F _rtuctl rtuctl
