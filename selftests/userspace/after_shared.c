@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What the guest tests left in $OUT, read by tshark and by a JSON parser.
+ */
+#include "shared.h"
+#include "test.h"
+
+#define TSHARK	"WIRESHARK_CONFIG_DIR=\"$OUT\" tshark -T fields -E separator=';'"
+
+TEST(every_frame_of_the_shared_port_decodes)
+{
+	int frames = 0, start = -1;
+	char want[64];
+
+	EXPECT_RUN(0, TSHARK " -r \"$OUT/shared.pcap\" -e modbus.func_code -e _ws.malformed %s",
+		   "-e modbus.reference_num -e modbus.regnum16 -e modbus.regval_uint16");
+	for (char *line = strtok(last.out, "\n"); line; line = strtok(NULL, "\n"), frames++) {
+		if (frames % 2 == 0) {
+			ASSERT_EQ(0, strncmp(line, "3;;", 3));
+			start = atoi(line + 3);
+			continue;
+		}
+		sprintf(want, "3;;;%d,%d;%d,%d", start, start + 1, 1000 + start, 1001 + start);
+		ASSERT_STREQ(want, line);
+	}
+	EXPECT_EQ(SHARED_FRAMES, frames);
+}
+
+TEST(a_piped_capture_has_the_short_frame_and_the_broadcast)
+{
+	EXPECT_RUN(0, TSHARK " -r - -e modbus.func_code -e _ws.malformed <\"$OUT/piped.pcap\"");
+	EXPECT_STREQ("7;\n7;\n6;\n", last.out);
+}
+
+TEST(all_json_is_valid)
+{
+	EXPECT_RUN(0, "python3 -m json.tool --json-lines --compact <\"$OUT/rtuctl.jsonl\" | wc -l");
+	EXPECT_STREQ("", last.err);
+	EXPECT_LT(20, atoi(last.out));
+}
+
+TEST_HARNESS_MAIN

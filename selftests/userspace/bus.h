@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SELFTESTS_BUS_H
+#define SELFTESTS_BUS_H
+
+#include "command.h"
+#include "device.h"
+
+/* Ample for a busy guest with KASAN; no test waits for it to pass. */
+#define PATIENT		"--timeout 20000"
+#define PATIENT_MS	20000
+
+/* A pty, whose path is also in the environment as $PORT. */
+struct bus {
+	int master;
+	char port[32];
+	struct command attach;
+	pid_t devices;
+	struct device_log *log;
+};
+
+bool bus_open(struct bus *bus);
+
+/* Runs rtuctl attach on a new pty, at 115200 baud. */
+bool bus_attach(struct bus *bus);
+
+/* Likewise, with the devices of device.h on the other side. */
+bool bus_with_devices(struct bus *bus);
+void bus_close(struct bus *bus);
+
+/* Puts bytes on the line, and waits until the port has judged them all. */
+bool bus_inject(struct bus *bus, const char *hex, bool with_crc);
+
+/* Waits for the devices to have had that many requests, and compares the last. */
+bool bus_saw(struct bus *bus, unsigned int requests, const char *hex);
+
+/* Saves JSON for a real parser on the host, and gives it back. */
+const char *json(const char *text);
+
+#endif /* SELFTESTS_BUS_H */

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * rtuctl attach.
+ */
+#include <sys/ioctl.h>
+#include <termios.h>
+
+#include "guest.h"
+
+static int ldisc_of(int fd)
+{
+	int ldisc = -1;
+
+	ioctl(fd, TIOCGETD, &ldisc);
+	return ldisc;
+}
+
+/* The test keeps the tty open, or its last close would restore it anyway. */
+static int open_tty(struct termios *termios)
+{
+	int fd = open(bus.port, O_RDWR | O_NOCTTY | O_CLOEXEC);
+
+	memset(termios, 0, sizeof(*termios));
+	tcgetattr(fd, termios);
+	return fd;
+}
+
+static bool is_restored(const struct termios *before)
+{
+	struct termios now;
+	int fd = open_tty(&now);
+
+	return ldisc_of(fd) == N_TTY && !memcmp(before, &now, sizeof(now));
+}
+
+TEST_F(pty, is_restored_after_each_signal)
+{
+	static const int signals[] = { SIGTERM, SIGINT, SIGHUP };
+	struct termios before, during;
+	int fd = open_tty(&before);
+
+	signal(SIGHUP, SIG_DFL);
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++) {
+		start(&bus.attach, "exec rtuctl attach $PORT");
+		ASSERT_TRUE(await(&bus.attach, "19200 8N1\n"));
+		EXPECT_EQ(RTU_LDISC, ldisc_of(fd));
+		ASSERT_EQ(0, tcgetattr(fd, &during));
+		EXPECT_EQ((speed_t)B19200, cfgetospeed(&during));
+		EXPECT_EQ(0, stop(&bus.attach, signals[i]));
+		EXPECT_TRUE(is_restored(&before));
+	}
+}
+
+TEST_F(pty, is_restored_after_a_refusal)
+{
+	struct termios before;
+
+	open_tty(&before);
+	EXPECT_RUN(3, "rtuctl attach $PORT --rs485");
+	EXPECT_HAS(last.err, "lacks this RS-485 mode");
+	EXPECT_TRUE(is_restored(&before));
+	EXPECT_RUN(2, "rtuctl attach $PORT t15_us=1000000");
+	EXPECT_HAS(last.err, "t15_us must not exceed");
+	EXPECT_TRUE(is_restored(&before));
+}
+
+TEST_F(pty, takes_a_file_and_an_odd_baud_rate)
+{
+	EXPECT_RUN(0, "printf 'Port = %%s\\r\\nbaud=14400\\r\\nstop_bits=2\\r\\n%s' $PORT >%s",
+		   "role=\"slave\"\\r\\nrs485=off", "/out/port.conf");
+	start(&bus.attach, "exec rtuctl attach --json --config /out/port.conf address=4-6");
+	ASSERT_TRUE(await(&bus.attach, "}\n"));
+	EXPECT_HAS(json(bus.attach.out), "\"baud\": 14400");
+	EXPECT_HAS(bus.attach.out, "\"stop_bits\": 2");
+	EXPECT_RUN(0, "rtuctl get $PORT role address");
+	EXPECT_STREQ("slave\n4-6\n", last.out);
+}
+
+TEST_F(pty, ends_when_the_port_hangs_up)
+{
+	start(&bus.attach, "exec rtuctl attach $PORT");
+	ASSERT_TRUE(await(&bus.attach, "attached"));
+	close(bus.master);
+	bus.master = -1;
+	EXPECT_EQ(3, finish(&bus.attach));
+	EXPECT_HAS(bus.attach.err, "is gone");
+}
+
+TEST_F(pty, ends_when_another_detaches_it)
+{
+	struct termios before;
+	int fd = open_tty(&before), ldisc = N_TTY;
+
+	start(&bus.attach, "exec rtuctl attach $PORT");
+	ASSERT_TRUE(await(&bus.attach, "attached"));
+	ASSERT_EQ(0, ioctl(fd, TIOCSETD, &ldisc));
+	EXPECT_EQ(3, finish(&bus.attach));
+	EXPECT_TRUE(is_restored(&before));
+}
+
+TEST_F(pty, is_not_attached_twice)
+{
+	start(&bus.attach, "exec rtuctl attach $PORT -b 9600");
+	ASSERT_TRUE(await(&bus.attach, "attached"));
+	EXPECT_RUN(3, "rtuctl attach $PORT");
+	EXPECT_HAS(last.err, "already attached");
+	EXPECT_RUN(0, "rtuctl status $PORT");
+	EXPECT_HAS(last.out, "9600");
+}
+
+TEST_F(pty, that_is_not_attached_names_the_cure)
+{
+	EXPECT_RUN(3, "rtuctl read $PORT 1 holding 0 1");
+	EXPECT_HAS(last.err, "is not attached; run: rtuctl attach /dev/pts/");
+}
+
+TEST_F(pty, attached_by_ldattach_is_found)
+{
+	start(&bus.attach, "exec ldattach --debug -s 9600 -8 -n -1 29 $PORT");
+	while (rtu_find(bus.port) < 0)
+		usleep(10000);
+	EXPECT_RUN(0, "rtuctl get $PORT t35_us");
+	EXPECT_STREQ("3646\n", last.out);
+}
+
+TEST_HARNESS_MAIN

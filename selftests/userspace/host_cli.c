@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * rtuctl's command line, as far as it goes without a port; its manual pages
+ * and completion.
+ */
+#include "keys.h"
+
+#include "test.h"
+
+#define COMPLETE \
+	"bash -c '. " TOP "/userspace/rtuctl/completion.bash; COMP_WORDS=(rtuctl \"$@\");" \
+	"COMP_CWORD=$#; _rtuctl; echo \"${COMPREPLY[@]}\"' - "
+#define MANUAL(page)	"MANWIDTH=200 LC_ALL=C man --warnings=w -l " TOP "/userspace/man/" page
+
+static const char * const verbs[] = {
+	"attach", "status", "get", "set", "dump", "top", "read", "write", "send", "scan", "crc",
+};
+
+TEST(crc_is_printed_as_it_is_sent)
+{
+	EXPECT_RUN(0, "rtuctl crc 01 07");
+	EXPECT_STREQ("01 07 41 E2\n", last.out);
+	EXPECT_RUN(0, "rtuctl --json crc '[0B][03][00][2A][00][04]'");
+	EXPECT_STREQ("{\"crc\": 27493, \"crc_hex\": \"656B\", \"hex\": \"0B03002A0004656B\"}\n",
+		     last.out);
+}
+
+TEST(crc_check_tells_wrong_from_swapped)
+{
+	EXPECT_RUN(0, "rtuctl crc --check 010741e2");
+	EXPECT_RUN(6, "rtuctl crc --check 0107e241");
+	EXPECT_HAS(last.err, "swapped");
+	EXPECT_RUN(6, "rtuctl crc 01070000 --check -j");
+	EXPECT_HAS(last.out, "\"error\": \"bad_frame\", \"message\": \"the CRC is wrong");
+}
+
+/* The port does not exist, so status 2 shows that it was not even looked for. */
+TEST(the_impossible_is_refused_first)
+{
+	static const char * const cases[][2] = {
+		{ "read P 0 holding 0 1", "cannot be broadcast" },
+		{ "read P 1 holding 0 126", "1 to 125 registers, not 126" },
+		{ "read P 1 coils 0 2001", "1 to 2000 coils" },
+		{ "read P 1 input 0 0", "not 0" },
+		{ "read P 1 input 65535 2", "run past" },
+		{ "read P 256 input 0 1", "ADDRESS must be" },
+		{ "read P 1 holding 400001 1", "as on the wire" },
+		{ "read P 1 register 0 1", "coils, discrete, holding or input" },
+		{ "read P 1 input 0 1 -t 0", "--timeout must be" },
+		{ "read P 1 input 0 1 --timeout", "needs a value" },
+		{ "read P 1 input 0 1 --time=5", "unknown option" },
+		{ "read P 1", "usage: rtuctl read PORT" },
+		{ "write P 1 input 0 1", "read-only" },
+		{ "write P 1 holding 0 65536", "-32768 to 65535" },
+		{ "write P 1 holding 0 -32769", "-32768 to 65535" },
+		{ "write P 1 holding 0 1,000", "not '1,000'" },
+		{ "write P 1 coils 0 2", "0, 1, off or on" },
+		{ "write P 1 holding 0 $(seq 124)", "1 to 123 registers, not 124" },
+		{ "write P 1 holding 0 $(seq 3000)", "not 3000" },
+		{ "send P 01030", "odd number" },
+		{ "send P 01", "2 to 259 bytes" },
+		{ "send P ''", "no bytes" },
+		{ "send P 00 03 0000 0001", "cannot be broadcast" },
+		{ "send P 01 03 0000 007e", "not 126; --force" },
+		{ "send P 01 03 0000 0001 ffff", "form of function 3" },
+		{ "send P 01 10 0000 0002 02 0001", "do not take 2 bytes" },
+		{ "send P 01 83 02", "--no-reply" },
+		{ "send P --with-crc 01 07 0000", "does not end in its CRC" },
+		{ "scan P 0", "broadcast" },
+		{ "set P echo=on echo=off", "twice" },
+		{ "set P t15_us=900 t35_us=800", "must not exceed" },
+		{ "get P speed", "unknown key" },
+		{ "dump P --pcap - --json", "cannot share" },
+		{ "dump P --quiet=1", "takes no value" },
+		{ "top P -i 1", "--interval must be" },
+		{ "attach P rs485_rts=low", "need rs485=on" },
+		{ "attach echo=on", "usage" },
+		{ "attach -c /dev/null", "names no port" },
+		{ "detach", "unknown verb" },
+		{ "", "Usage" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		EXPECT_RUN(2, "rtuctl %s", cases[i][0]);
+		EXPECT_HAS(last.err, cases[i][1]);
+	}
+}
+
+TEST(a_missing_port_is_status_3)
+{
+	EXPECT_RUN(3, "rtuctl read /no/port 1 holding 0 125 --json");
+	EXPECT_HAS(last.out, "{\"error\": \"port\", \"message\": \"/no/port does not exist");
+	EXPECT_RUN(3, "rtuctl attach /no/port");
+	EXPECT_RUN(3, "rtuctl status /");
+	EXPECT_HAS(last.err, "not a serial port");
+}
+
+TEST(messages_are_escaped)
+{
+	EXPECT_RUN(2, "rtuctl crc '\033[2J'");
+	EXPECT_HAS(last.err, "'\\x1B[2J' is not hex");
+}
+
+TEST(output_that_cannot_be_written_is_a_failure)
+{
+	EXPECT_RUN(1, "rtuctl crc 01 >/dev/full");
+	EXPECT_HAS(last.err, "cannot write to standard output");
+}
+
+TEST(check_prints_the_file_under_the_command_line)
+{
+	EXPECT_RUN(0, "printf '%s' | rtuctl attach --check -c /dev/stdin -b1200 --rs485 echo=on",
+		   "port=/dev/x\\nbaud=9600\\nparity=odd\\necho=off\\nt35_us=auto");
+	EXPECT_STREQ(last.out,
+		     "version=1\nport=/dev/x\nbaud=1200\nparity=odd\nstop_bits=1\nrs485=on\nrs485_rts=high\nrs485_before_ms=0\nrs485_after_ms=0\nt35_us=auto\necho=on\n");
+	EXPECT_RUN(0, "rtuctl attach --check /dev/x --json");
+	EXPECT_HAS(last.out, "\"baud\": 19200, \"parity\": \"even\", \"stop_bits\": 1");
+	EXPECT_RUN(2, "printf '\\nmode=fast' | rtuctl attach --config=/dev/stdin");
+	EXPECT_HAS(last.err, "/dev/stdin: line 2: mode must be");
+}
+
+TEST(every_option_is_in_the_manual_and_is_completed)
+{
+	static struct command manual, options;
+
+	ASSERT_EQ(0, run(&manual, MANUAL("rtuctl.1")));
+	EXPECT_STREQ("", manual.err);
+	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++) {
+		ASSERT_EQ(0, run(&options, "rtuctl %s -h | sed -n '%s' | xargs", verbs[i],
+				 "s/^  [^ ]* *\\(--[^ ]*\\).*/\\1/p"));
+		EXPECT_HAS(options.out, "--json --help");
+		EXPECT_RUN(0, COMPLETE "%s --", verbs[i]);
+		EXPECT_STREQ(options.out, last.out);
+		for (char *name = strtok(options.out, "\n "); name; name = strtok(NULL, "\n "))
+			EXPECT_HAS(manual.out, name);
+	}
+}
+
+TEST(every_key_is_in_the_manual_and_is_completed)
+{
+	static struct command manual, help;
+
+	ASSERT_EQ(0, run(&manual, MANUAL("rtu-port.5")));
+	EXPECT_STREQ("", manual.err);
+	ASSERT_EQ(0, run(&help, "rtuctl set --help; rtuctl help attach"));
+	EXPECT_RUN(0, COMPLETE "attach /dev/x ''");
+	for (const struct key *key = keys; key->name; key++) {
+		EXPECT_HAS(manual.out, key->name);
+		EXPECT_HAS(help.out, key->name);
+		if (key->type != KEY_PATH)
+			EXPECT_HAS(last.out, key->name);
+	}
+}
+
+TEST(completion_follows_the_operands)
+{
+	EXPECT_RUN(0, COMPLETE "s");
+	EXPECT_STREQ("status set send scan\n", last.out);
+	EXPECT_RUN(0, COMPLETE "write -t 50 /dev/x 1 ''");
+	EXPECT_STREQ("coils holding\n", last.out);
+	EXPECT_RUN(0, COMPLETE "set /dev/x echo = on role =");
+	EXPECT_STREQ("any master slave\n", last.out);
+	EXPECT_RUN(0, COMPLETE "attach --parity e");
+	EXPECT_STREQ("even\n", last.out);
+}
+
+int main(int argc, char **argv)
+{
+	char path[8192];
+
+	/* The build with sanitizers. */
+	snprintf(path, sizeof(path), HOST_BIN ":%s", getenv("PATH"));
+	setenv("PATH", path, 1);
+	return test_harness_run(argc, argv);
+}
