@@ -7,7 +7,7 @@
 
 #include "util.h"
 
-#define OUTPUT_MAX	65536
+#define OUTPUT_MAX	262144
 
 /* A shell command, and what it has printed so far. */
 struct command {

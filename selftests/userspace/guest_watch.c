@@ -60,16 +60,19 @@ TEST_F(devices, are_not_recorded_where_nothing_can_be_written)
 
 TEST_F(devices, outrun_a_stopped_dump_which_says_so)
 {
+	char frame[256];
+
+	sprintf(frame, "200378%0240d", 0);
 	ASSERT_TRUE(watch("dump $PORT"));
 	kill(watcher.pid, SIGSTOP);
 	ASSERT_EQ(watcher.pid, waitpid(watcher.pid, NULL, WUNTRACED));
-	for (int i = 0; i < 100; i++)
-		ASSERT_TRUE(bus_inject(&bus, "20 03 0000 0001", true));
+	for (int i = 0; i < 200; i++)
+		ASSERT_TRUE(bus_inject(&bus, frame, true));
 	kill(watcher.pid, SIGCONT);
 	EXPECT_EQ(0, stop(&watcher, SIGTERM));
 	EXPECT_HAS(watcher.err, "records were lost");
 	ASSERT_EQ(0, strncmp(watcher.out, "lost ", 5));
-	EXPECT_EQ(100, atoi(watcher.out + 5) + occurrences(watcher.out, " rx "));
+	EXPECT_EQ(200, atoi(watcher.out + 5) + occurrences(watcher.out, " rx "));
 }
 
 TEST_F(devices, that_go_away_end_dump_and_top)

@@ -84,7 +84,6 @@ static int follow(struct call *call, struct dump *dump)
 {
 	char text[PORT_TEXT_SIZE];
 	int status = STATUS_OK;
-	bool last = false;
 
 	if (dump->pcap.file) {
 		pcap_begin(&dump->pcap);
@@ -93,12 +92,9 @@ static int follow(struct call *call, struct dump *dump)
 	}
 	catch_stop();
 	note("listening on %s", describe_port(&dump->tap.info, text));
-	while (!status && !last && !is_done(dump)) {
-		int count;
+	while (!status && !dump->tap.stopped && !is_done(dump)) {
+		int count = tap_read(&dump->tap, NO_DEADLINE);
 
-		/* One more read after a signal takes all that came before it. */
-		last = stop_asked();
-		count = tap_read(&dump->tap, NO_DEADLINE);
 		if (count < 0)
 			status = fail_port(call, call->operands[0]);
 		for (int i = 0; i < count && !status && !is_done(dump); i++)

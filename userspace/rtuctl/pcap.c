@@ -86,7 +86,6 @@ static void add_frame(struct packet *packet, const struct rtu_record *record, ui
 	size_t len = record->len - RTU_CRC_SIZE;
 
 	tag_string(packet, TAG_DISSECTOR, "mbudp");
-	tag_string(packet, TAG_PROTOCOL_COLUMN, "Modbus RTU");
 	tag_number(packet, TAG_PORT_TYPE, PORT_TYPE_UDP);
 	tag_number(packet, TAG_SOURCE_PORT, reply ? SERVER_PORT : MASTER_PORT);
 	tag_number(packet, TAG_DESTINATION_PORT, reply ? MASTER_PORT : SERVER_PORT);

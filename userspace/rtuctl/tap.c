@@ -30,7 +30,11 @@ int tap_read(struct tap *tap, uint64_t deadline_ns)
 	int count;
 
 	wait_for(rtu_fd(tap->port), POLLIN, deadline_ns);
+	if (stop_asked() && !tap->stop_ns)
+		tap->stop_ns = clock_ns(CLOCK_MONOTONIC);
 	count = rtu_receive(tap->port, tap->records, TAP_BATCH);
+	tap->stopped = tap->stop_ns &&
+		       (count < TAP_BATCH || tap->records[count - 1].start_ns > tap->stop_ns);
 	return count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : count;
 }
 

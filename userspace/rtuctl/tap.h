@@ -4,11 +4,13 @@
 
 #include "util.h"
 
-#define TAP_BATCH	64	/* more than the kernel queues */
+#define TAP_BATCH	64
 
 struct tap {
 	struct rtu_port *port;
 	struct rtu_info info;
+	uint64_t stop_ns;	/* when it learnt of a request to stop, or 0 */
+	bool stopped;		/* and it has given all that came before */
 	struct rtu_record records[TAP_BATCH];
 };
 

@@ -138,31 +138,28 @@ static void begin_interval(struct top *top)
 }
 
 /* Takes in records until the deadline, or those that came before a signal. */
-static int gather(struct top *top, uint64_t deadline_ns, bool *last)
+static int gather(struct top *top, uint64_t deadline_ns)
 {
 	do {
-		int count;
+		int count = tap_read(&top->tap, deadline_ns);
 
-		*last = stop_asked();
-		count = tap_read(&top->tap, deadline_ns);
 		if (count < 0)
 			return -1;
 		for (int i = 0; i < count; i++)
 			traffic_add(&top->traffic, &top->tap.records[i]);
 		top->now_ns = clock_ns(CLOCK_MONOTONIC);
-	} while (!*last && top->now_ns < deadline_ns);
+	} while (!top->tap.stopped && top->now_ns < deadline_ns);
 	/* Any program on the tty may have changed the baud rate. */
 	return rtu_get_info(top->tap.port, &top->tap.info);
 }
 
 static int run(struct call *call)
 {
-	uint32_t interval_ms = 1000, limit = 0;
+	uint32_t interval_ms = 1000, limit = 0, tables = 0;
 	const char *path = call->operands[0];
 	char text[PORT_TEXT_SIZE];
 	int status = STATUS_OK;
 	static struct top top;
-	bool last = false;
 	struct why why;
 
 	if (option_number(call, "interval", INTERVAL_MIN_MS, INTERVAL_MAX_MS, &interval_ms, &why) ||
@@ -174,9 +171,9 @@ static int run(struct call *call)
 	note("listening on %s", describe_port(&top.tap.info, text));
 
 	top.now_ns = clock_ns(CLOCK_MONOTONIC);
-	for (uint32_t tables = 0; !status && !last && (!limit || tables < limit); tables++) {
+	while (!status && !top.tap.stopped && (!limit || tables++ < limit)) {
 		begin_interval(&top);
-		if (gather(&top, top.now_ns + interval_ms * NS_PER_MS, &last)) {
+		if (gather(&top, top.now_ns + interval_ms * NS_PER_MS)) {
 			status = fail_port(call, path);
 			break;
 		}
