@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m := n_rtu.o
+
+ccflags-y := -I$(src)/uapi
+
+n_rtu-y := $(addprefix kernel/, \
+	main.o ldisc.o port.o receive.o inbox.o queue.o transmit.o bus.o \
+	chardev.o reader.o ioctl.o sysfs.o)
+
+n_rtu-y += $(addprefix kernel/framer/, \
+	framer.o window.o strict.o adaptive.o match.o witness.o leftover.o \
+	length.o dialog.o echo.o settings.o timing.o)
+
+# With N_RTU_KUNIT=y the module runs its unit tests as it loads.
+n_rtu-$(N_RTU_KUNIT) += $(addprefix kernel/tests/, \
+	line.o timing.o settings.o length.o strict.o adaptive.o echo.o queue.o)

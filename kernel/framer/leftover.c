@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The bytes that adaptive mode has skipped, between two frames or silences.
+ * If their CRC holds they are a frame after all, of an unknown function or
+ * with a wrong count. Otherwise they are rejected, in pieces that stand for
+ * one fault each.
+ */
+#include "internal.h"
+
+/* Noise passes the CRC as often as anything, so the header must say something for it. */
+static bool worth_trying(const struct view *v, unsigned int at, bool silence)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	const u8 *b = v->byte + at;
+
+	if (modbus_stray(b[1]))
+		return false;
+	if (b[1] & MODBUS_EXCEPTION)
+		return rtu_dialog_knows(dialog, b[0]) || (silence && !dialog->frames);
+	if (silence)
+		return true;
+	/* The count is the one that was asked for, so it is the frame that is wrong. */
+	return !dialog->reply_len || !rtu_dialog_expects(dialog, b, v->len - at);
+}
+
+/* Looks for a frame at the head or just behind stray bytes, and says where in @at. */
+static bool salvage(struct view *v, unsigned int *at, struct match *m)
+{
+	bool silence = v->len == window_len(&v->f->window);
+
+	for (*at = 0; *at <= STRAYS_MAX && *at + RTU_FRAME_MIN <= v->len; ++*at) {
+		if (worth_trying(v, *at, silence) && rtu_match_open(v, *at, m) == YES)
+			return true;
+		if (!is_stray(v, *at))
+			break;
+	}
+	return false;
+}
+
+/* How many bytes the first fault covers; more than RTU_FRAME_MAX if it is oversized. */
+static unsigned int fault_length(const struct view *v)
+{
+	unsigned int claim = v->f->window.oversize ? 0 : rtu_match_header(v, 0);
+	unsigned int len;
+
+	for (len = 1; len < v->len && len <= RTU_FRAME_MAX; len++) {
+		if (proven_gap(v, len))
+			break;
+		if (len == claim && (v->mark[len] & MARK_GAP || rtu_header_follows(v, 0, len)))
+			break;
+	}
+	return len;
+}
+
+/*
+ * Disposes of some of the first @len bytes, and returns how many. Unless they
+ * are @closed by a frame or silence, they must be more than a frame can hold.
+ */
+unsigned int rtu_leftover_take(struct rtu_framer *f, unsigned int len, bool closed)
+{
+	struct view v = view_of(f, len, closed);
+	unsigned int at;
+	struct match m;
+	bool found;
+
+	found = !f->window.oversize && rtu_adaptive_solvent(f) && salvage(&v, &at, &m);
+	f->search.debt += v.work;
+	if (found) {
+		if (at)
+			rtu_window_reject(f, at, false);
+		rtu_window_deliver(f, &m);
+		return at + m.len;
+	}
+
+	len = fault_length(&v);
+	if (len > RTU_FRAME_MAX) {
+		rtu_window_reject(f, MODBUS_FRAME_MAX, true);
+		return MODBUS_FRAME_MAX;
+	}
+	rtu_window_reject(f, len, false);
+	return len;
+}
