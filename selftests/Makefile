@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The test programs. vm/programs.sh calls this, after building ../userspace, with
+# O= for the output and KSELFTEST= for the kernel's tools/testing/selftests.
+# Targets: all, demo, fuzz, bench.
+
+ifeq ($(O),)
+$(error give the output directory as O=)
+endif
+
+TOP		:= $(abspath ..)
+OBJ		:= $(O)/kernel-objects
+FLAGS		= -std=gnu11 -O2 -g -Wall -Wextra -Werror -D_GNU_SOURCE -MMD -MP \
+		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote lib -iquote sim -iquote host \
+		  -iquote $(TOP)/userspace/rtuctl -isystem $(KSELFTEST)
+SANITIZE	:= -fsanitize=address,undefined -fno-sanitize-recover=all
+
+# The framer's own source, as a host program sees it.
+EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
+		   crc16 kernel math64 minmax string time64 tty_buffer)
+HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
+FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
+HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) \
+		   $(patsubst %,userspace/rtuctl/%.o,keys out parse rules)
+LIBRTU		:= $(TOP)/userspace/lib/librtu.a
+
+GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*.c))
+FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
+
+vpath kernel/%.c $(TOP)
+vpath userspace/rtuctl/%.c $(TOP)
+
+.PHONY: all demo fuzz bench
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(GUEST_TESTS) $(O)/abi_test32 $(O)/framer_test $(O)/framer_damage_test
+	$(MAKE) -C userspace
+
+demo: $(O)/demo_device
+
+fuzz: $(O)/fuzz_framer
+	$(MAKE) -C userspace fuzz
+
+bench: $(patsubst bench/%.c,$(O)/%,$(wildcard bench/*.c))
+
+$(EMPTY_HEADERS):
+	@mkdir -p $(@D)
+	touch $@
+
+# flavour NAME,COMPILER: objects and their archive under $(OBJ)/NAME.
+define flavour
+$(OBJ)/$(1)/%.o: %.c | $(EMPTY_HEADERS)
+	@mkdir -p $$(@D)
+	$(2) $$(FLAGS) $$(if $$(filter $$(FRAMER_USERS),$$*.o),$$(HOST_FLAGS)) -c -o $$@ $$<
+
+$(OBJ)/$(1)/helpers.a: $(addprefix $(OBJ)/$(1)/,$(HELPERS) $(FRAMER) host/feed.o)
+	$(RM) $$@
+	$(AR) qcs $$@ $$^
+endef
+
+$(eval $(call flavour,plain,$(CC)))
+$(eval $(call flavour,checked,$(CC) $(SANITIZE)))
+$(eval $(call flavour,fuzzed,clang $(SANITIZE) -fsanitize=fuzzer-no-link))
+
+PLAIN		:= $(OBJ)/plain/helpers.a $(LIBRTU)
+LINK		= $(CC) -o $@ $^ -pthread -Wl,--as-needed -lmodbus
+
+$(O)/%: $(OBJ)/plain/guest/%.o $(PLAIN)
+	$(LINK)
+
+$(O)/%: $(OBJ)/plain/bench/%.o $(PLAIN)
+	$(LINK)
+
+$(O)/framer_damage_test: $(OBJ)/plain/host/framer_damage_test.o $(PLAIN)
+	$(LINK)
+
+$(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(LIBRTU)
+	$(LINK) $(SANITIZE)
+
+$(O)/fuzz_framer: $(OBJ)/fuzzed/fuzz/fuzz_framer.o $(OBJ)/fuzzed/helpers.a $(LIBRTU)
+	clang -o $@ $^ $(SANITIZE) -fsanitize=fuzzer
+
+$(O)/abi_test32: guest/abi_test.c $(TOP)/uapi/linux/rtu.h
+	$(CC) -m32 -static $(filter-out -M%,$(FLAGS)) -idirafter /usr/include/x86_64-linux-gnu \
+		-o $@ $<
+
+$(O)/demo_device: demo/demo_device.c
+	$(CC) -O2 -Wall -Wextra -o $@ $< -lmodbus
+
+-include $(shell find $(OBJ) -name '*.d' 2>/dev/null)

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+
+#include "keys.h"
+#include "trace.h"
+
+/* After this many missing frames in a row, a delivered one counts as invented. */
+#define LOOKAHEAD	64
+
+void trace_add(struct trace *trace, enum step_type type, uint64_t ns, const void *b, size_t len)
+{
+	size_t index = trace->data.count;
+
+	trace->steps = grow(trace->steps, &trace->step_room, index + 1, sizeof(*trace->steps));
+	trace->steps[index] = (struct step) { ns, type };
+	frames_add(&trace->data, b, len);
+}
+
+/* Turns hex digits into bytes, in place. */
+static size_t unhex(char *text)
+{
+	size_t len = strspn(text, "0123456789abcdefABCDEF");
+
+	if (!len || len % 2 || text[len])
+		errx(1, "not hex in a trace: %s", text);
+	for (size_t i = 0; i < len; i += 2)
+		text[i / 2] = strtoul((char []){ text[i], text[i + 1], 0 }, NULL, 16);
+	return len / 2;
+}
+
+static void read_setting(struct trace *trace, char *pair)
+{
+	struct config config;
+	struct why why;
+
+	config_init(&config);
+	if (keys_parse(&pair, 1, true, &config, &why))
+		errx(1, "bad setting in a trace: %s", pair);
+	trace_add(trace, STEP_SET, 0, &config.settings, sizeof(config.settings));
+}
+
+static void read_row(struct trace *trace, const char *word, char *first, char *second)
+{
+	if (!strcmp(word, "want") && first) {
+		frames_add(&trace->wanted, (uint8_t *)first, unhex(first));
+	} else if (!strcmp(word, "set") && first && !second) {
+		read_setting(trace, first);
+	} else if (!strcmp(word, "line") && second && strlen(second) == 3) {
+		trace->baud = strtoul(first, NULL, 10);
+		memcpy(trace->format, second, sizeof(trace->format));
+	} else if ((!strcmp(word, "rx") || !strcmp(word, "tx")) && second) {
+		trace_add(trace, *word == 'r' ? STEP_RX : STEP_TX, strtoull(first, NULL, 10) * USEC,
+			  second, unhex(second));
+	} else {
+		errx(1, "bad row in trace %s: %s", trace->name, word);
+	}
+}
+
+/* Reads the next case of a file, if there is one. */
+bool trace_read(FILE *file, struct trace *trace)
+{
+	char *line = NULL;
+	size_t room = 0;
+
+	*trace = (struct trace) { .baud = 19200, .format = "8N2" };
+	for (long start = ftell(file); getline(&line, &room, file) > 0; start = ftell(file)) {
+		char *word = strtok(line, " \t\r\n");
+		char *first = strtok(NULL, " \t\r\n"), *second = strtok(NULL, " \t\r\n");
+
+		if (!word || *word == '#')
+			continue;
+		if (strcmp(word, "case") || !first) {
+			read_row(trace, word, first, second);
+		} else if (!*trace->name) {
+			snprintf(trace->name, sizeof(trace->name), "%s", first);
+		} else {
+			MUST(!fseek(file, start, SEEK_SET));
+			break;
+		}
+	}
+	free(line);
+	return *trace->name;
+}
+
+unsigned int trace_char_bits(const struct trace *trace)
+{
+	return 1 + (trace->format[0] - '0') + (trace->format[1] != 'N') + (trace->format[2] - '0');
+}
+
+/* Generated faults may hide a frame for good; every other case must give them all. */
+bool trace_is_exact(const struct trace *trace)
+{
+	static const char * const lossy[] = { "vendor/", "nested/", "glitch/", "damage/" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(lossy); i++)
+		if (!strncmp(trace->name, lossy[i], strlen(lossy[i])))
+			return false;
+	return true;
+}
+
+static size_t find(const struct frames *list, size_t from, size_t span,
+		   const struct frames *got, size_t index)
+{
+	size_t len;
+	const uint8_t *b = frames_get(got, index, &len);
+
+	for (size_t i = from; i < list->count && i - from < span; i++) {
+		size_t other_len;
+		const uint8_t *other = frames_get(list, i, &other_len);
+
+		if (len == other_len && !memcmp(b, other, len))
+			return i;
+	}
+	return SIZE_MAX;
+}
+
+static void miss(const struct trace *trace, size_t from, size_t to, struct score *score,
+		 bool explain)
+{
+	score->missed += to - from;
+	for (size_t len; explain && from < to; from++) {
+		const uint8_t *b = frames_get(&trace->wanted, from, &len);
+
+		printf("# %s: missed %s\n", trace->name, hex_of(b, len));
+	}
+}
+
+/* Adds to @score. A frame that is doubled or out of order counts as invented. */
+void trace_score(const struct trace *trace, const struct frames *got, struct score *score,
+		 bool explain)
+{
+	size_t next = 0, len;
+
+	for (size_t i = 0; i < got->count; i++) {
+		const uint8_t *b = frames_get(got, i, &len);
+		size_t at = find(&trace->wanted, next, LOOKAHEAD, got, i);
+
+		/* Short frames recur: a leap is wrong if it passes over the frame that follows. */
+		if (at != SIZE_MAX && at > next && i + 1 < got->count &&
+		    find(&trace->wanted, next, at - next, got, i + 1) != SIZE_MAX &&
+		    find(&trace->wanted, at + 1, 2, got, i + 1) == SIZE_MAX)
+			at = SIZE_MAX;
+
+		if (at != SIZE_MAX) {
+			miss(trace, next, at, score, explain);
+			next = at + 1;
+			continue;
+		}
+		if (find(&trace->damaged, 0, SIZE_MAX, got, i) != SIZE_MAX) {
+			score->restored++;
+			continue;
+		}
+		score->invented++;
+		if (explain)
+			printf("# %s: invented %s\n", trace->name, hex_of(b, len));
+	}
+	miss(trace, next, trace->wanted.count, score, explain);
+	score->wanted += trace->wanted.count;
+	score->damaged += trace->damaged.count;
+}
+
+void trace_free(struct trace *trace)
+{
+	free(trace->steps);
+	frames_free(&trace->data);
+	frames_free(&trace->wanted);
+	frames_free(&trace->damaged);
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A trace is what a port hands to the discipline and when, with the frames that
+ * must come out. Documentation/testing.rst has the format of its files.
+ */
+#ifndef TEST_TRACE_H
+#define TEST_TRACE_H
+
+#include <linux/rtu.h>
+#include <stdio.h>
+
+#include "frames.h"
+
+enum step_type { STEP_RX, STEP_TX, STEP_SET };
+
+struct step {
+	uint64_t ns;
+	enum step_type type;
+};
+
+/* Step i has the bytes of data[i]; for STEP_SET they are a struct rtu_settings. */
+struct trace {
+	char name[80];
+	unsigned int baud;
+	char format[4];
+	struct step *steps;
+	size_t step_room;
+	struct frames data;
+	struct frames wanted;
+	struct frames damaged;	/* as they were before the damage */
+};
+
+/* A frame is restored if it lost its last byte and the next byte on the wire was the same. */
+struct score {
+	size_t wanted, missed, invented, damaged, restored;
+};
+
+void trace_add(struct trace *trace, enum step_type type, uint64_t ns, const void *b, size_t len);
+bool trace_read(FILE *file, struct trace *trace);
+unsigned int trace_char_bits(const struct trace *trace);
+bool trace_is_exact(const struct trace *trace);
+void trace_score(const struct trace *trace, const struct frames *got, struct score *score,
+		 bool explain);
+void trace_free(struct trace *trace);
+
+#endif /* TEST_TRACE_H */

@@ -1,0 +1,87 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# boot.sh KERNEL MACHINE DIR [FILE...]: run the script DIR/job in a guest, with
+# its console on standard output and each FILE in its /bin. What it leaves in
+# /out arrives in DIR/out. It fails if the guest hangs or its kernel complains.
+#
+# The machines:
+#   counted  one CPU, and a clock that counts instructions and skips idle time
+#   real     two CPUs on the real clock. ttyS1 is wired to ttyS2, an FTDI to
+#            ttyS3, and hvc0 to QEMU's monitor. The 9p tag "host" is our root.
+
+# shellcheck source=selftests/vm/common.sh
+. "$(dirname "$0")/common.sh"
+
+kernel=$1 machine=$2 dir=$3
+shift 3
+root=$dir/root
+
+# A stock kernel has as modules what the others have built in.
+add_support() {
+	local release count=10 module modules=(crc16 virtio_pci 9pnet_virtio 9p)
+
+	[ "$machine" = counted ] || modules+=(virtio_console xhci_pci ftdi_sio)
+	release=$(ls "$CACHE/$kernel/lib/modules")
+	modprobe --all --show-depends --config /dev/null -d "$CACHE/$kernel" -S "$release" \
+		"${modules[@]}" | awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
+		while read -r module; do
+			xz -dcf "$module" >"$root/modules/support/$((count++)).ko"
+		done
+}
+
+make_initramfs() {
+	rm -rf "$root"
+	mkdir -p "$root"/{bin,busybox,dev,host,modules/support,out,proc,shared,sys,tmp} "$dir/out"
+	cp "$VM/init" "$dir/job" "$root"
+	cp "$BUILD/$kernel"/{n_rtu.ko,sim/rtu_sim.ko} "$root/modules"
+	cp "$(command -v busybox)" "$@" "$root/bin"
+	ln -s busybox "$root/bin/sh"
+	{ ldd "$root"/bin/* 2>/dev/null || true; } | awk '/^\t/' | grep -o '/[^ ]*' | sort -u |
+		xargs cp --dereference --parents -t "$root"
+	# Loaded only when a thread is cancelled or exits.
+	cp --dereference --parents /lib/x86_64-linux-gnu/libgcc_s.so.1 "$root"
+	[ ! -d "$CACHE/$kernel/lib/modules" ] || add_support
+	(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs"
+	rm -r "$root"
+}
+
+# wire A B: two character devices, each the other's far end.
+wire() {
+	qemu+=(-chardev "socket,id=$1,path=$1.sock,server=on,wait=off"
+		-chardev "socket,id=$2,path=$1.sock")
+}
+
+qemu=(qemu-system-x86_64 -nodefaults -display none -nic none -no-reboot -m 1024
+	-kernel "$CACHE/$kernel/vmlinuz" -initrd initramfs -serial stdio
+	-virtfs "local,path=out,mount_tag=out,security_model=none")
+options="console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 no_timer_check"
+options+=" mitigations=off nokaslr cryptomgr.notests ${GUEST_OPTIONS:-}"
+
+case $machine in
+counted)
+	qemu+=(-icount "shift=0,sleep=off" -serial null)
+	options+=" tsc=reliable"
+	;;
+real)
+	wire s1 s2
+	wire s3 ftdi
+	wire monitor hvc
+	qemu+=(-smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
+		-device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
+		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
+		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
+	;;
+*) die "no machine is called $machine" ;;
+esac
+
+make_initramfs "$@"
+cd "$dir"
+timeout --foreground "${GUEST_TIMEOUT:-900}" "${qemu[@]}" -append "$options" </dev/null |
+	sed -u 's/\r$//' | tee console || true
+rm initramfs
+
+grep -qx 'guest: done' console || die "the guest hung or crashed; see $dir/console"
+if grep -q '^guest: warning' console; then
+	die "the guest's kernel logged a warning; see $dir/console"
+fi

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Paths and small helpers that every script of the test rig sources.
+
+set -euo pipefail
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+VM=$TOP/selftests/vm
+CACHE=${N_RTU_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/n_rtu}
+BUILD=$CACHE/work/$(printf %s "$TOP" | cksum | cut -d " " -f 1)
+JOBS=${JOBS:-$(nproc)}
+PATH=$PATH:/usr/sbin:/sbin
+export TOP VM BUILD CACHE JOBS
+
+say() {
+	printf '>> %s\n' "$*" >&2
+}
+
+die() {
+	printf 'error: %s\n' "$*" >&2
+	exit 1
+}
+
+# slowly WHAT LOG COMMAND...: run a long step with its output in LOG, and show
+# that it is alive.
+slowly() {
+	local what=$1 log=$2 start=$SECONDS next=20 pid
+	shift 2
+
+	say "$what"
+	"$@" >"$log" 2>&1 &
+	pid=$!
+	while kill -0 "$pid" 2>/dev/null; do
+		sleep 0.2
+		if ((SECONDS - start >= next)); then
+			say "$what: $next s, $(wc -l <"$log") steps"
+			next=$((next + 20))
+		fi
+	done
+	wait "$pid" && return
+	tail -n 40 "$log" >&2
+	die "$what failed; the whole output is in $log"
+}
+
+as_root() {
+	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
+}
+
+# kernel_arch NAME: the make arguments that select the kernel's architecture.
+kernel_arch() {
+	case $1 in
+	armhf) echo ARCH=arm CROSS_COMPILE=arm-linux-gnueabihf- ;;
+	arm64) echo ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- ;;
+	*) echo ARCH=x86_64 ;;
+	esac
+}

@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# module.sh KERNEL [MAKE-ARGUMENT...]: build n_rtu.ko and the simulator for a
+# guest kernel, in $BUILD/KERNEL. A warning is an error.
+
+# shellcheck source=selftests/vm/common.sh
+. "$(dirname "$0")/common.sh"
+
+kernel=${1:?usage: module.sh KERNEL}
+shift
+dir=$BUILD/$kernel
+"$VM/kernel.sh" "$kernel"
+
+read -ra args <<<"$(kernel_arch "$kernel")"
+args+=(W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=)
+case $kernel in
+debug) args+=(N_RTU_KUNIT=y GCOV_PROFILE=y) ;;
+armhf) args+=(N_RTU_KUNIT=y) ;;
+arm64) args+=(KBUILD_MODPOST_WARN=1) ;; # its kernel is not built, so exports nothing
+esac
+
+build() {
+	env -u MAKEFLAGS make -C "$CACHE/$kernel/build" "-j$JOBS" "M=$1" "${args[@]}" "${@:2}" modules
+}
+
+both() {
+	build "$dir" "$@" && build "$dir/sim" "$@"
+}
+
+mkdir -p "$dir"
+exec 9>"$dir.lock"
+flock 9
+cp -rsf "$TOP"/{Kbuild,kernel,uapi,selftests/sim} "$dir"
+slowly "building the module for the $kernel kernel" "$dir/log" both "$@"
