@@ -25,6 +25,7 @@ HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) \
 LIBRTU		:= $(TOP)/userspace/lib/librtu.a
 
 GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*.c))
+HOST_TESTS	:= $(patsubst host/%.c,$(O)/%,$(wildcard host/*_test.c))
 FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 
 vpath kernel/%.c $(TOP)
@@ -34,7 +35,7 @@ vpath userspace/rtuctl/%.c $(TOP)
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(GUEST_TESTS) $(O)/abi_test32 $(O)/framer_test $(O)/framer_damage_test
+all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32
 	$(MAKE) -C userspace
 
 demo: $(O)/demo_device

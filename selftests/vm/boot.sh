@@ -26,7 +26,8 @@ add_support() {
 	modprobe --all --show-depends --config /dev/null -d "$CACHE/$kernel" -S "$release" \
 		"${modules[@]}" | awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
 		while read -r module; do
-			xz -dcf "$module" >"$root/modules/support/$((count++)).ko"
+			count=$((count + 1))
+			xz -dcf "$module" >"$root/modules/support/$count.ko"
 		done
 }
 
@@ -35,6 +36,8 @@ make_initramfs() {
 	mkdir -p "$root"/{bin,busybox,dev,host,modules/support,out,proc,shared,sys,tmp} "$dir/out"
 	cp "$VM/init" "$dir/job" "$root"
 	cp "$BUILD/$kernel"/{n_rtu.ko,sim/rtu_sim.ko} "$root/modules"
+	[ ! -e "$BUILD/$kernel/kunit/n_rtu.ko" ] ||
+		cp "$BUILD/$kernel/kunit/n_rtu.ko" "$root/modules/n_rtu_kunit.ko"
 	cp "$(command -v busybox)" "$@" "$root/bin"
 	ln -s busybox "$root/bin/sh"
 	{ ldd "$root"/bin/* 2>/dev/null || true; } | awk '/^\t/' | grep -o '/[^ ]*' | sort -u |

@@ -15,8 +15,7 @@ dir=$BUILD/$kernel
 read -ra args <<<"$(kernel_arch "$kernel")"
 args+=(W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=)
 case $kernel in
-debug) args+=(N_RTU_KUNIT=y GCOV_PROFILE=y) ;;
-armhf) args+=(N_RTU_KUNIT=y) ;;
+debug) args+=(GCOV_PROFILE=y) ;;
 arm64) args+=(KBUILD_MODPOST_WARN=1) ;; # its kernel is not built, so exports nothing
 esac
 

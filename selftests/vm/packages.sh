@@ -11,12 +11,14 @@ declare -A groups=(
 	[demo]="gcc make libc6-dev libelf-dev kmod cpio xz-utils util-linux busybox-static
 		qemu-system-x86 libmodbus-dev mbpoll"
 	[test]="flex bison bc libssl-dev perl pkgconf tshark python3-pymodbus python3-serial
-		python3-serial-asyncio libc6-dev-i386 bash-completion"
+		python3-serial-asyncio libc6-dev-i386 lib32gcc-12-dev bash-completion"
 	[cross]="qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 		gcc-aarch64-linux-gnu"
-	[lint]="sparse shellcheck flake8 clang-tidy python3-sphinx"
+	[lint]="sparse shellcheck flake8 clang-tidy"
+	[docs]="python3-sphinx perl"
 	[fuzz]="clang libclang-rt-dev"
 	[bench]="valgrind python3-matplotlib"
+	[install]="debootstrap dpkg-dev debhelper dh-dkms lintian git e2fsprogs"
 )
 
 wanted=()
