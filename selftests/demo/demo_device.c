@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * demo_device PORT: a plain libmodbus device with address 1, at 19200 8E1.
+ * Holding register i is 100 + i.
+ */
+#include <err.h>
+#include <errno.h>
+#include <modbus/modbus.h>
+
+#define REGISTERS	200
+
+int main(int argc, char **argv)
+{
+	modbus_mapping_t *map = modbus_mapping_new(0, 0, REGISTERS, 0);
+	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
+	modbus_t *modbus;
+
+	if (argc != 2)
+		errx(2, "usage: demo_device PORT");
+	modbus = modbus_new_rtu(argv[1], 19200, 'E', 8, 1);
+	if (!map || !modbus || modbus_set_slave(modbus, 1) || modbus_connect(modbus))
+		err(1, "%s", argv[1]);
+	for (int i = 0; i < REGISTERS; i++)
+		map->tab_registers[i] = 100 + i;
+
+	for (;;) {
+		int len = modbus_receive(modbus, request);
+
+		if (len > 0)
+			modbus_reply(modbus, request, len, map);
+		else if (len < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE)
+			err(1, "%s", argv[1]);
+	}
+}
