@@ -14,4 +14,5 @@ n_rtu-y += $(addprefix kernel/framer/, \
 
 # With N_RTU_KUNIT=y the module runs its unit tests as it loads.
 n_rtu-$(N_RTU_KUNIT) += $(addprefix kernel/tests/, \
-	line.o timing.o settings.o length.o strict.o adaptive.o echo.o queue.o)
+	line.o script.o scene.o timing.o settings.o length.o strict.o adaptive.o \
+	damage.o sending.o queue.o)
