@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <assert.h>
 #include <rtu.h>
+#include <stdlib.h>
 
 #include "feed.h"
 
@@ -25,7 +26,7 @@ static void check_and_keep(struct rtu_framer *framer, const struct rtu_frame *fr
 	if (valid) {
 		assert(len >= RTU_FRAME_MIN && !rtu_crc(frame->data, len));
 		assert(!(frame->flags & RTU_FLAG_REQUEST) != !(frame->flags & RTU_FLAG_REPLY));
-		frames_add(&feed->got, frame->data, len);
+		place_frame(&feed->got, &feed->places, frame->data, len, feed->out - len);
 	}
 }
 
@@ -94,6 +95,12 @@ void feed_end(struct feed *feed)
 	assert(c->rx_bytes == c->frame_bytes + c->echo_bytes + c->rejected_bytes);
 }
 
+void feed_free(struct feed *feed)
+{
+	frames_free(&feed->got);
+	free(feed->places.at);
+}
+
 void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain)
 {
 	struct rtu_settings change = { .mask = RTU_SET_MODE, .mode = mode };
@@ -112,6 +119,9 @@ void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *sco
 			MUST(!feed_set(&feed, memcpy(&change, bytes, sizeof(change))));
 	}
 	feed_end(&feed);
-	trace_score(trace, &feed.got, score, explain);
-	frames_free(&feed.got);
+	if (trace->wanted_places.at)
+		trace_score_placed(trace, &feed.got, &feed.places, score, explain);
+	else
+		trace_score(trace, &feed.got, score, explain);
+	feed_free(&feed);
 }

@@ -13,6 +13,7 @@ struct feed {
 	struct rtu_framer framer;
 	unsigned int baud, char_bits;
 	struct frames got;
+	struct places places;
 	u8 fed[4096], flags[4096];
 	size_t in, out;
 };
@@ -22,6 +23,7 @@ int feed_set(struct feed *feed, const struct rtu_settings *change);
 void feed_rx(struct feed *feed, u64 ns, const u8 *bytes, const u8 *flags, size_t len);
 void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len);
 void feed_end(struct feed *feed);
+void feed_free(struct feed *feed);
 void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain);
 
 #endif /* HOST_FEED_H */

@@ -126,14 +126,31 @@ static void miss(const struct trace *trace, size_t from, size_t to, struct score
 	}
 }
 
+static void invent(const struct trace *trace, const struct frames *got, size_t index,
+		   struct score *score, bool explain)
+{
+	size_t len;
+	const uint8_t *b = frames_get(got, index, &len);
+
+	score->invented++;
+	if (explain)
+		printf("# %s: invented %s\n", trace->name, hex_of(b, len));
+}
+
+static void finish(const struct trace *trace, size_t next, struct score *score, bool explain)
+{
+	miss(trace, next, trace->wanted.count, score, explain);
+	score->wanted += trace->wanted.count;
+	score->damaged += trace->damaged.count;
+}
+
 /* Adds to @score. A frame that is doubled or out of order counts as invented. */
 void trace_score(const struct trace *trace, const struct frames *got, struct score *score,
 		 bool explain)
 {
-	size_t next = 0, len;
+	size_t next = 0;
 
 	for (size_t i = 0; i < got->count; i++) {
-		const uint8_t *b = frames_get(got, i, &len);
 		size_t at = find(&trace->wanted, next, LOOKAHEAD, got, i);
 
 		/* Short frames recur: a leap is wrong if it passes over the frame that follows. */
@@ -145,24 +162,60 @@ void trace_score(const struct trace *trace, const struct frames *got, struct sco
 		if (at != SIZE_MAX) {
 			miss(trace, next, at, score, explain);
 			next = at + 1;
-			continue;
-		}
-		if (find(&trace->damaged, 0, SIZE_MAX, got, i) != SIZE_MAX) {
+		} else if (find(&trace->damaged, 0, SIZE_MAX, got, i) != SIZE_MAX) {
 			score->restored++;
-			continue;
+		} else {
+			invent(trace, got, i, score, explain);
 		}
-		score->invented++;
-		if (explain)
-			printf("# %s: invented %s\n", trace->name, hex_of(b, len));
 	}
-	miss(trace, next, trace->wanted.count, score, explain);
-	score->wanted += trace->wanted.count;
-	score->damaged += trace->damaged.count;
+	finish(trace, next, score, explain);
+}
+
+void place_frame(struct frames *list, struct places *places, const uint8_t *b, size_t len,
+		 size_t at)
+{
+	places->at = grow(places->at, &places->room, list->count + 1, sizeof(*places->at));
+	places->at[list->count] = at;
+	frames_add(list, b, len);
+}
+
+/* Moves @index on to the first of @list that starts at @at or later; says if it is at @at. */
+static bool seek(const struct frames *list, const struct places *places, size_t *index, size_t at)
+{
+	while (*index < list->count && places->at[*index] < at)
+		++*index;
+	return *index < list->count && places->at[*index] == at;
+}
+
+/*
+ * As trace_score(), for a generated trace and frames whose @places are known.
+ * This needs no guess: a frame is right if those very bytes were sent there.
+ */
+void trace_score_placed(const struct trace *trace, const struct frames *got,
+			const struct places *places, struct score *score, bool explain)
+{
+	size_t next = 0, wanted = 0, damaged = 0;
+
+	for (size_t i = 0; i < got->count; i++) {
+		if (seek(&trace->wanted, &trace->wanted_places, &wanted, places->at[i]) &&
+		    find(&trace->wanted, wanted, 1, got, i) != SIZE_MAX) {
+			miss(trace, next, wanted, score, explain);
+			next = wanted + 1;
+		} else if (seek(&trace->damaged, &trace->damaged_places, &damaged, places->at[i]) &&
+			   find(&trace->damaged, damaged, 1, got, i) != SIZE_MAX) {
+			score->restored++;
+		} else {
+			invent(trace, got, i, score, explain);
+		}
+	}
+	finish(trace, next, score, explain);
 }
 
 void trace_free(struct trace *trace)
 {
 	free(trace->steps);
+	free(trace->wanted_places.at);
+	free(trace->damaged_places.at);
 	frames_free(&trace->data);
 	frames_free(&trace->wanted);
 	frames_free(&trace->damaged);

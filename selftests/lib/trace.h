@@ -18,7 +18,15 @@ struct step {
 	enum step_type type;
 };
 
-/* Step i has the bytes of data[i]; for STEP_SET they are a struct rtu_settings. */
+/* For each of a list of frames, how many bytes were received before it. */
+struct places {
+	size_t *at, room;
+};
+
+/*
+ * Step i has the bytes of data[i]; for STEP_SET they are a struct rtu_settings.
+ * Only a generated trace knows the places of its frames.
+ */
 struct trace {
 	char name[80];
 	unsigned int baud;
@@ -28,6 +36,7 @@ struct trace {
 	struct frames data;
 	struct frames wanted;
 	struct frames damaged;	/* as they were before the damage */
+	struct places wanted_places, damaged_places;
 };
 
 /* A frame is restored if it lost its last byte and the next byte on the wire was the same. */
@@ -41,6 +50,10 @@ unsigned int trace_char_bits(const struct trace *trace);
 bool trace_is_exact(const struct trace *trace);
 void trace_score(const struct trace *trace, const struct frames *got, struct score *score,
 		 bool explain);
+void trace_score_placed(const struct trace *trace, const struct frames *got,
+			const struct places *places, struct score *score, bool explain);
+void place_frame(struct frames *list, struct places *places, const uint8_t *b, size_t len,
+		 size_t at);
 void trace_free(struct trace *trace);
 
 #endif /* TEST_TRACE_H */

@@ -33,7 +33,7 @@ struct wire {
 	struct trace *trace;
 	const struct port_model *port;
 	uint64_t seed, char_ns, now_ns, fifo_due_ns, worker_due_ns;
-	size_t in_fifo, for_worker;
+	size_t sent, in_fifo, for_worker;
 	uint8_t bytes[1024];
 };
 
@@ -63,6 +63,7 @@ static void send_byte(struct wire *w, uint8_t byte)
 	if (w->in_fifo && w->fifo_due_ns < w->now_ns)
 		empty_fifo(w, w->fifo_due_ns);
 	w->bytes[w->for_worker + w->in_fifo++] = byte;
+	w->sent++;
 
 	if (w->in_fifo == port->trigger)
 		empty_fifo(w, w->now_ns);
@@ -111,17 +112,18 @@ static void damage(uint64_t *seed, struct frame *f)
 
 static void send_frame(struct wire *w, struct frame *f, unsigned int traits)
 {
+	struct trace *trace = w->trace;
+
 	if (!f->len)
 		return;
-	if (traits & DAMAGE && below(&w->seed, 100) < 15) {
-		frames_add(&w->trace->damaged, f->b, f->len);
-		damage(&w->seed, f);
-	} else {
-		frames_add(&w->trace->wanted, f->b, f->len);
-	}
-
 	pause_wire(w);
 	send_strays(w, traits);
+	if (traits & DAMAGE && below(&w->seed, 100) < 15) {
+		place_frame(&trace->damaged, &trace->damaged_places, f->b, f->len, w->sent);
+		damage(&w->seed, f);
+	} else {
+		place_frame(&trace->wanted, &trace->wanted_places, f->b, f->len, w->sent);
+	}
 	for (size_t i = 0; i < f->len; i++)
 		send_byte(w, f->b[i]);
 	send_strays(w, traits);
