@@ -5,12 +5,28 @@
 KDIR		?= /lib/modules/$(shell uname -r)/build
 PREFIX		?= /usr/local
 
+RELEASE		= $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
+		  "$(KDIR)/include/generated/utsrelease.h")
+DKMS_VERSION	= $(shell . ./dkms.conf && echo "$$PACKAGE_VERSION")
+DKMS_DIR	= $(DESTDIR)/usr/src/n_rtu-$(DKMS_VERSION)
+DKMS_FILES	= dkms.conf Kbuild uapi/linux/rtu.h $(wildcard kernel/*.[ch] kernel/framer/*.[ch])
+
 KBUILD		= $(MAKE) -C "$(KDIR)" M="$(CURDIR)"
+DKMS_FORGET	= [ ! -d /var/lib/dkms/n_rtu/$(DKMS_VERSION) ] || \
+		  dkms remove n_rtu/$(DKMS_VERSION) --all
+LDCONFIG	= [ -n "$(DESTDIR)" ] || [ "$$(id -u)" != 0 ] || ldconfig
+UNLOAD		= [ -n "$(DESTDIR)" ] || [ ! -d /sys/module/n_rtu ] || rmmod n_rtu || \
+		  echo >&2 "n_rtu stays loaded; detach its ports, then run: rmmod n_rtu"
 PACKAGES	:= selftests/vm/packages.sh
 
 export PREFIX DESTDIR
 
-.PHONY: all module userspace kernel-headers install uninstall clean docs help
+# Root may have come by a plain "su", whose PATH lacks depmod and ldconfig.
+export PATH	:= $(PATH):/usr/sbin:/sbin
+
+.PHONY: all module userspace kernel-headers clean docs help
+.PHONY: install install-module install-userspace install-dkms
+.PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
 .PHONY: demo test test-all test-install lint fuzz bench coverage
 
 all: userspace module
@@ -18,6 +34,7 @@ all: userspace module
 help:
 	@echo 'make              n_rtu.ko, librtu and rtuctl; KDIR= picks the kernel'
 	@echo 'make install      install them; honours PREFIX and DESTDIR, as does uninstall'
+	@echo 'make install-dkms hand the module to DKMS; install-userspace has the rest'
 	@echo 'make docs         the manual, in Documentation/_build'
 	@echo 'make demo         see it work in QEMU'
 	@echo 'make test         the tests, in QEMU; SUITE= and KERNELS= pick some'
@@ -38,11 +55,52 @@ kernel-headers:
 module: kernel-headers
 	$(KBUILD) modules
 
-install: all
-	$(MAKE) -C userspace install
+install: install-userspace install-module
 
-uninstall:
+install-userspace: userspace
+	$(MAKE) -C userspace install
+	$(MAKE) -C userspace/system install
+	@$(LDCONFIG)
+
+# Not Kbuild's modules_install: with a distribution's headers it fails to sign,
+# and skips depmod for want of System.map.
+install-module: module
+	install -D -m 644 n_rtu.ko "$(DESTDIR)/lib/modules/$(RELEASE)/updates/n_rtu.ko"
+ifeq ($(DESTDIR),)
+	depmod "$(RELEASE)"
+endif
+
+install-dkms:
+	for file in $(DKMS_FILES); do install -D -m 644 $$file "$(DKMS_DIR)/$$file" || exit; done
+ifeq ($(DESTDIR),)
+	$(DKMS_FORGET)
+	dkms install n_rtu/$(DKMS_VERSION)
+endif
+
+# In this order, as the services hold the module.
+uninstall: uninstall-userspace
+	$(MAKE) uninstall-module
+
+uninstall-userspace:
+	$(MAKE) -C userspace/system uninstall
 	$(MAKE) -C userspace uninstall
+	@$(LDCONFIG)
+
+# From every kernel: the one it was built for may no longer be the running one.
+uninstall-module:
+	for file in "$(DESTDIR)"/lib/modules/*/updates/n_rtu.ko; do \
+		[ -e "$$file" ] || continue; \
+		rm "$$file" || exit; \
+		[ -n "$(DESTDIR)" ] || depmod "$$(basename "$${file%/updates/*}")" || exit; \
+	done
+	@$(UNLOAD)
+
+uninstall-dkms:
+ifeq ($(DESTDIR),)
+	$(DKMS_FORGET)
+endif
+	$(RM) -r "$(DKMS_DIR)"
+	@$(UNLOAD)
 
 clean:
 	$(MAKE) -C userspace clean

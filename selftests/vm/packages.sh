@@ -18,7 +18,8 @@ declare -A groups=(
 	[docs]="python3-sphinx perl"
 	[fuzz]="clang libclang-rt-dev"
 	[bench]="valgrind python3-matplotlib"
-	[install]="debootstrap dpkg-dev debhelper dh-dkms lintian git e2fsprogs"
+	[install]="debootstrap dpkg-dev debhelper dh-dkms lintian git e2fsprogs
+		build-essential fakeroot"
 )
 
 wanted=()

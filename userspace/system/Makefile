@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The udev rules and the systemd unit. Targets: install, uninstall.
+
+PREFIX		?= /usr/local
+BINDIR		?= $(PREFIX)/bin
+LIBEXECDIR	?= $(PREFIX)/libexec
+UDEVDIR		?= $(PREFIX)/lib/udev/rules.d
+UNITDIR		?= $(PREFIX)/lib/systemd/system
+
+INSTALL		?= install
+
+UNIT		= $(DESTDIR)$(UNITDIR)/rtu@.service
+RULES		= $(DESTDIR)$(UDEVDIR)/60-rtu.rules
+HELPER		= $(DESTDIR)$(LIBEXECDIR)/rtu-attach
+
+# Not empty when root installs into a system that systemd is running.
+LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/systemd/system)))
+
+.PHONY: install uninstall
+
+install:
+	$(INSTALL) -D -m 755 rtu-attach "$(HELPER)"
+	$(INSTALL) -D -m 644 60-rtu.rules "$(RULES)"
+	$(INSTALL) -D -m 644 rtu@.service.in "$(UNIT)"
+	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' "$(UNIT)"
+ifneq ($(LIVE),)
+	systemctl daemon-reload
+	-udevadm control --reload && udevadm trigger --subsystem-match=rtu
+endif
+
+# Services that run from another installation's unit are left alone.
+uninstall:
+ifneq ($(LIVE),)
+	if [ "$$(systemctl show --property=FragmentPath --value rtu@any.service)" -ef "$(UNIT)" ]; then \
+		systemctl stop 'rtu@*.service' && systemctl disable rtu@.service; fi
+endif
+	$(RM) "$(HELPER)" "$(RULES)" "$(UNIT)"
+ifneq ($(LIVE),)
+	systemctl daemon-reload
+	-udevadm control --reload
+endif
