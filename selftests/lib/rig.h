@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A simulated bus, with n_rtu on one port and the test at another.
+ */
+#ifndef TEST_RIG_H
+#define TEST_RIG_H
+
+#include "port.h"
+#include "rtu_sim.h"
+
+#define BYTE_PORT	((struct sim_config) { .bus = 1, .trigger = 1 })
+#define FIFO_PORT	((struct sim_config) { .bus = 1, .trigger = 8, .idle_bits = 44 })
+
+#define REQUEST		sealed("01 03 0010 0002")
+#define REPLY		sealed("01 03 04 1234 5678")
+
+struct rig {
+	int tty;	/* ttySIM0, attached */
+	int rtu;	/* its /dev/rtuN */
+	int peer;	/* ttySIM1, raw */
+	uint64_t char_ns;
+};
+
+int sim_open(unsigned int index, unsigned int baud, struct sim_config config);
+void sim_configure(int tty, struct sim_config config);
+struct sim_stats sim_stats(int tty);
+void sim_inject(int tty, const uint8_t *bytes, const uint8_t *flags, size_t len);
+
+struct rig rig_open(unsigned int baud, struct sim_config config);
+void say(const struct rig *rig, struct frame frame);
+struct frame hear(const struct rig *rig, size_t len);
+
+#endif /* TEST_RIG_H */
