@@ -18,7 +18,8 @@ static const struct scene clean[] = {
 	  READ_REQUEST "pause" READ_REQUEST "pause 0c 04 0000 0001 crc",
 	  "request:8 request:8 request:8", .at_once = true },
 	{ "a reply that comes after the next request",
-	  READ_REQUEST "pause 0c 04 0000 0001 crc pause" READ_REPLY, "request:8 request:8 reply:13" },
+	  READ_REQUEST "pause 0c 04 0000 0001 crc pause" READ_REPLY,
+	  "request:8 request:8 reply:13" },
 	{ "a gap that the port can explain", "0b 03 002a quiet=3000 0004 656b", "request:8",
 	  .at_once = true },
 	{ "a gap that it cannot", "0b 03 002a silence 0004 656b", "crc:4 crc:4" },
@@ -69,8 +70,8 @@ KUNIT_ARRAY_PARAM_DESC(unknown_lengths, unknown_lengths, name);
 #define REQUEST_FROM_REPLY	" | 0b 03 027d 0001 1500 "
 
 static const struct scene zero_crcs[] = {
-	{ "a reply that begins with a valid request", "0b 03 0010 0002 crc pause" REPLY_FROM_REQUEST,
-	  "request:8 reply:9", .at_once = true },
+	{ "a reply that begins with a valid request",
+	  "0b 03 0010 0002 crc pause" REPLY_FROM_REQUEST, "request:8 reply:9", .at_once = true },
 	{ "that reply without its request", REPLY_FROM_REQUEST, "reply:9" },
 	{ "that reply in front of another frame", REPLY_FROM_REQUEST "pause 0c 04 0000 0001 crc",
 	  "reply:9 request:8" },
@@ -99,7 +100,8 @@ static const struct scene zero_crcs[] = {
 	{ "a vendor's frame in front of a broadcast", VENDOR_FRAME "pause 00 06 0001 0203 crc",
 	  "request:7 request:8" },
 	{ "a known frame does not grow by a 00", READ_REQUEST "00", "request:8 stray:1" },
-	{ "a frame that has lost its last 00 is refused", "0b 10 0000 0002 04 112233 crc", "crc:12" },
+	{ "a frame that has lost its last 00 is refused", "0b 10 0000 0002 04 112233 crc",
+	  "crc:12" },
 };
 
 KUNIT_ARRAY_PARAM_DESC(zero_crcs, zero_crcs, name);
@@ -125,8 +127,9 @@ static void every_size_of_batch_gives_the_same_frames(struct kunit *test)
 		line_set(line, &(struct rtu_settings) {
 			.mask = RTU_SET_LATENCY, .latency_us = 200000,
 		});
-		line_play(line, READ_REQUEST "pause" READ_REPLY "pause 00 06 0001 0203 crc pause"
-			  VENDOR_FRAME "pause 0b 41 4455 crc pause 0c 07 crc pause 0c 87 01 crc silence");
+		line_play(line, READ_REQUEST "pause" READ_REPLY "pause 00 06 0001 0203 crc pause");
+		line_play(line, VENDOR_FRAME "pause 0b 41 4455 crc pause");
+		line_play(line, "0c 07 crc pause 0c 87 01 crc silence");
 		KUNIT_EXPECT_STREQ_MSG(test, line->transcript,
 				       "request:8 reply:13 request:8 request:7 reply:6 request:4 reply:5",
 				       "in batches of %u", batch);

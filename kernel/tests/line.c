@@ -48,7 +48,8 @@ static void transcribe(struct line *line, const struct rtu_frame *frame)
 
 	snprintf(line->transcript + at, sizeof(line->transcript) - at, "%s%s%s%s:%u", at ? " " : "",
 		 frame->type == RTU_RECORD_TX ? "sent-" : "",
-		 frame->flags & RTU_FLAG_CRC_SWAPPED ? "swapped-" : "", word_for(frame), frame->len);
+		 frame->flags & RTU_FLAG_CRC_SWAPPED ? "swapped-" : "",
+		 word_for(frame), frame->len);
 }
 
 static void emit(struct rtu_framer *framer, const struct rtu_frame *frame)

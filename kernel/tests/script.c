@@ -51,7 +51,8 @@ static void put_hex(struct player *p, char *word)
 	}
 	while (times--) {
 		for (const char *hex = word; *hex; hex += 2) {
-			KUNIT_ASSERT_EQ_MSG(p->line->test, hex2bin(&byte, hex, 1), 0, "in %s", word);
+			KUNIT_ASSERT_EQ_MSG(p->line->test, hex2bin(&byte, hex, 1), 0,
+					    "in %s", word);
 			put_byte(p, byte);
 		}
 	}

@@ -49,7 +49,8 @@ static const struct scene echo_on[] = {
 	  "request:8 sent-reply:13 echo:13", ECHO_ON, .at_once = true },
 	{ "an echo need not be a frame", SEND("55 aa") "55 aa", "sent-bytes:2 echo:2",
 	  ECHO_ON, .at_once = true },
-	{ "a stray byte may come before it", SEND(READ_REQUEST) "00" READ_REQUEST "pause" READ_REPLY,
+	{ "a stray byte may come before it",
+	  SEND(READ_REQUEST) "00" READ_REQUEST "pause" READ_REPLY,
 	  "sent-request:8 stray:1 echo:8 reply:13", ECHO_ON, COUNTS(collisions, 0) },
 	{ "a changed echo is a collision", SEND(READ_REQUEST) "0b 03 002a 0000 656b",
 	  "sent-request:8 crc:8", ECHO_ON, COUNTS(collisions, 1) },
@@ -60,7 +61,8 @@ static const struct scene echo_on[] = {
 	{ "an echo is not awaited for ever", SEND(WRITE_FRAME) "silence" WRITE_FRAME,
 	  "sent-request:8 reply:8", ECHO_ON, COUNTS(missing_echoes, 1) },
 	{ "strict mode removes it too", SEND(WRITE_FRAME) WRITE_FRAME "pause" WRITE_FRAME,
-	  "sent-request:8 echo:8 reply:8", ECHO_ON, .mode = RTU_MODE_STRICT, .port = &line_bytewise },
+	  "sent-request:8 echo:8 reply:8", ECHO_ON,
+	  .mode = RTU_MODE_STRICT, .port = &line_bytewise },
 	{ "strict mode counts a collision too", SEND(READ_REQUEST) "0b 03 002a 0000 656b",
 	  "sent-request:8 crc:8", ECHO_ON, .mode = RTU_MODE_STRICT, .port = &line_bytewise,
 	  COUNTS(collisions, 1) },
@@ -69,7 +71,8 @@ static const struct scene echo_on[] = {
 KUNIT_ARRAY_PARAM_DESC(echo_on, echo_on, name);
 
 static const struct scene echo_off[] = {
-	{ "a copy of a read is kept, and counted", SEND(READ_REQUEST) READ_REQUEST "pause" READ_REPLY,
+	{ "a copy of a read is kept, and counted",
+	  SEND(READ_REQUEST) READ_REQUEST "pause" READ_REPLY,
 	  "sent-request:8 request:8 reply:13", COUNTS(likely_echoes, 1) },
 	{ "a reply is not counted", SEND(READ_REQUEST) "pause" READ_REPLY,
 	  "sent-request:8 reply:13", COUNTS(likely_echoes, 0) },

@@ -36,15 +36,13 @@ struct number {
 	const char *name;
 	u32 mask;
 	size_t offset;
-	size_t size;
 	u32 min;
 	u32 max;
 	bool may_be_auto;
 };
 
 #define FIELD(field, bit) \
-	#field, RTU_SET_##bit, offsetof(struct rtu_settings, field), \
-	sizeof_field(struct rtu_settings, field)
+	.name = #field, .mask = RTU_SET_##bit, .offset = offsetof(struct rtu_settings, field)
 
 static const struct number numbers[] = {
 	{ FIELD(mode, MODE), 0, RTU_MODE_STRICT },
@@ -67,7 +65,8 @@ static void store(struct rtu_settings *settings, const struct number *number, u3
 {
 	void *field = (void *)settings + number->offset;
 
-	if (number->size == sizeof(u8))
+	/* The choices come first, and have one byte each. */
+	if (number->offset < offsetof(struct rtu_settings, t15_us))
 		*(u8 *)field = value;
 	else
 		*(u32 *)field = value;

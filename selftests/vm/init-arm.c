@@ -16,7 +16,8 @@ int main(void)
 
 	puts("guest: start");
 	tcdrain(STDOUT_FILENO);
-	if (fd < 0 || syscall(SYS_finit_module, fd, "", 0) || syscall(SYS_delete_module, "n_rtu", 0))
+	if (fd < 0 || syscall(SYS_finit_module, fd, "", 0) ||
+	    syscall(SYS_delete_module, "n_rtu", 0))
 		perror("n_rtu.ko");
 	else
 		puts("guest: done");

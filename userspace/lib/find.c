@@ -13,6 +13,7 @@
 #include "internal.h"
 
 #define CLASS_DIR	"/sys/class/rtu"
+#define MS_PER_S	1000U
 
 int rtu_list(unsigned int *indexes, size_t max)
 {
@@ -142,6 +143,20 @@ static int open_node(const char *path, int flags)
 	return fd;
 }
 
+/* A timeout covers the whole reply, which at 2400 baud can take over a second. */
+static unsigned int first_timeout_ms(struct rtu_port *port)
+{
+	struct rtu_info info;
+	unsigned int ms;
+
+	if (rtu_get_info(port, &info) || !info.baud)
+		return RTU_DEFAULT_TIMEOUT_MS;
+	ms = 2 * RTU_FRAME_MAX * info.char_bits * MS_PER_S / info.baud;
+	if (ms > RTU_WAIT_MAX_MS)
+		return RTU_WAIT_MAX_MS;
+	return ms > RTU_DEFAULT_TIMEOUT_MS ? ms : RTU_DEFAULT_TIMEOUT_MS;
+}
+
 struct rtu_port *rtu_open(const char *path, int flags)
 {
 	int access = flags & ~(O_NONBLOCK | O_CLOEXEC);
@@ -161,7 +176,7 @@ struct rtu_port *rtu_open(const char *path, int flags)
 		return NULL;
 	}
 	port->fd = fd;
-	port->timeout_ms = RTU_DEFAULT_TIMEOUT_MS;
+	port->timeout_ms = first_timeout_ms(port);
 	return port;
 }
 

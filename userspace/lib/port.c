@@ -62,6 +62,11 @@ int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction)
 	return ioctl(port->fd, RTU_IOC_TRANSACT, transaction);
 }
 
+unsigned int rtu_get_timeout(const struct rtu_port *port)
+{
+	return port->timeout_ms;
+}
+
 int rtu_set_timeout(struct rtu_port *port, unsigned int timeout_ms)
 {
 	if (!timeout_ms || timeout_ms > RTU_WAIT_MAX_MS)

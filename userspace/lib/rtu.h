@@ -31,7 +31,7 @@ extern "C" {
  * has been hung up or detached.
  */
 
-/* The timeout of a new port and of a prepared transaction. */
+/* The timeout of a prepared transaction, and the least that a new port has. */
 #define RTU_DEFAULT_TIMEOUT_MS	1000
 
 /* How many values fit in one request. */
@@ -196,6 +196,17 @@ int rtu_receive(struct rtu_port *port, struct rtu_record *records, size_t max);
 int rtu_send(struct rtu_port *port, const void *frame, size_t len);
 
 /**
+ * rtu_get_timeout() - get how long this handle's reads and writes wait
+ * @port: the port
+ *
+ * At first that is %RTU_DEFAULT_TIMEOUT_MS or, on a line that is slower than
+ * 9600 baud when it is opened, twice the time that the longest frame takes.
+ *
+ * Return: the timeout in milliseconds.
+ */
+unsigned int rtu_get_timeout(const struct rtu_port *port);
+
+/**
  * rtu_set_timeout() - set how long this handle's reads and writes wait
  * @port: the port
  * @timeout_ms: for rtu_read(), rtu_write() and rtu_write_single(), from the
@@ -251,7 +262,7 @@ int rtu_write_single(struct rtu_port *port, unsigned int address, enum rtu_table
 /**
  * rtu_prepare() - fill in a transaction with any request
  * @transaction: is cleared, and gets %RTU_DEFAULT_TIMEOUT_MS, which the caller
- *	may then change
+ *	may then change; rtu_get_timeout() gives one that suits a slow line too
  * @request: address, function (1 to 127) and data
  * @len: the bytes in @request
  *

@@ -42,8 +42,10 @@ static int gather(struct call *call, struct config *config, struct why *why)
 		if (value && set_key(key_options[i], value, config, why))
 			return -1;
 	}
-	if (keys_parse(operands, count, false, config, why) || keys_check(config, why))
+	if (keys_parse(operands, count, false, config, why))
 		return -1;
+	if (keys_check(config, why))
+		return file ? refuse(why, "%s: %s", file, why->text) : -1;
 	if (config->port[0])
 		return 0;
 	if (file)
@@ -125,6 +127,8 @@ static int set_up(struct call *call, struct serial *serial, const struct config 
 			    RTU_LDISC);
 	if (config->settings.mask && ioctl(serial->fd, RTU_IOC_SET_SETTINGS, &config->settings))
 		return fail_settings(call, path);
+	if (!ioctl(serial->fd, RTU_IOC_GET_INFO, info))
+		note_overruled(&config->settings, info);
 	return STATUS_OK;
 }
 

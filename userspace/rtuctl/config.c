@@ -14,7 +14,6 @@
 struct reader {
 	struct config *config;
 	unsigned int line;
-	unsigned int given_on[KEYS_MAX];
 };
 
 /* Plain quotes, and those that word processors put in their place. */
@@ -133,6 +132,7 @@ static int parse_version(const char *value, struct why *why)
 static int parse_line(struct reader *reader, char *line, struct why *why)
 {
 	char *equals = strchr(line, '=');
+	unsigned int *given_on = reader->config->given_on;
 	const char *name, *value;
 	const struct key *key;
 
@@ -154,11 +154,13 @@ static int parse_line(struct reader *reader, char *line, struct why *why)
 	key = key_find(name, strlen(name), false, why);
 	if (!key)
 		return -1;
-	if (reader->given_on[key - keys])
+	if (given_on[key - keys])
 		return refuse(why, "%s was already given on line %u", key->name,
-			      reader->given_on[key - keys]);
-	reader->given_on[key - keys] = reader->line;
-	return key_parse(key, value, reader->config, why);
+			      given_on[key - keys]);
+	if (key_parse(key, value, reader->config, why))
+		return -1;
+	given_on[key - keys] = reader->line;
+	return 0;
 }
 
 static int parse_lines(struct reader *reader, char *text, const char *end, struct why *why)

@@ -21,6 +21,7 @@ struct dump {
 	uint8_t addresses[RTU_ADDRESS_SET_SIZE];
 	uint32_t limit;		/* of frames; 0 for none */
 	uint64_t frames;
+	uint32_t lost;		/* since the last record that was shown */
 	bool quiet, frames_only;
 	const char *pcap_name;
 	struct pcap pcap;
@@ -60,14 +61,17 @@ static bool is_done(const struct dump *dump)
 	return dump->limit && dump->frames >= dump->limit;
 }
 
-static int show(struct call *call, struct dump *dump, const struct rtu_record *record)
+static int show(struct call *call, struct dump *dump, struct rtu_record *record)
 {
 	/* Read afresh each time, so that times follow a clock that is set. */
 	uint64_t time_ns = record->start_ns + clock_ns(CLOCK_REALTIME) - clock_ns(CLOCK_MONOTONIC);
 	const struct rtu_record *request = traffic_add(&dump->traffic, record);
 
+	dump->lost += record->lost;
 	if (!is_wanted(dump, record))
 		return STATUS_OK;
+	record->lost = dump->lost;
+	dump->lost = 0;
 	dump->frames += record_is_frame(record);
 	if (dump->pcap.file) {
 		pcap_add(&dump->pcap, record, time_ns, request);

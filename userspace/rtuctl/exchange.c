@@ -10,14 +10,16 @@ int exchange(struct call *call, struct rtu_transaction *transaction)
 {
 	const char *path = call->operands[0];
 	struct rtu_port *port;
+	uint32_t timeout_ms = 0;
 	struct why why;
 	int error;
 
-	if (option_number(call, "timeout", 1, RTU_WAIT_MAX_MS, &transaction->timeout_ms, &why))
+	if (option_number(call, "timeout", 1, RTU_WAIT_MAX_MS, &timeout_ms, &why))
 		return fail_usage(call, &why);
 	port = rtu_open(path, O_WRONLY);
 	if (!port)
 		return fail_port(call, path);
+	transaction->timeout_ms = timeout_ms ? timeout_ms : rtu_get_timeout(port);
 	error = rtu_transact(port, transaction);
 	rtu_close(port);
 	if (!error)

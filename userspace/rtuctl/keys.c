@@ -111,6 +111,7 @@ int key_parse(const struct key *key, const char *value, struct config *config, s
 	uint32_t choice;
 
 	config->settings.mask |= key->mask;
+	config->given_on[key - keys] = 0;
 	switch (key->type) {
 	case KEY_NUMBER:
 		return parse_number(key->name, value, key->min, key->max, field, why);
@@ -155,19 +156,39 @@ int keys_parse(char * const *pairs, int count, bool settings_only, struct config
 	return 0;
 }
 
+/* Adds the line that gave the key, if a file did. */
+static int blame(const struct config *config, const char *name, struct why *why)
+{
+	unsigned int line = config->given_on[key_find(name, strlen(name), false, why) - keys];
+
+	return line ? refuse(why, "line %u: %s", line, why->text) : -1;
+}
+
+static const char *first_rs485_detail(const struct line *line)
+{
+	if (line->rs485_rts != RTS_HIGH)
+		return "rs485_rts";
+	if (line->rs485_before_ms)
+		return "rs485_before_ms";
+	return line->rs485_after_ms ? "rs485_after_ms" : NULL;
+}
+
 /* Refuses keys that contradict each other. */
 int keys_check(const struct config *config, struct why *why)
 {
 	const struct rtu_settings *settings = &config->settings;
-	const struct line *line = &config->line;
+	const char *detail = first_rs485_detail(&config->line);
 
 	if ((settings->mask & RTU_SET_T15) && (settings->mask & RTU_SET_T35) &&
-	    settings->t15_us != RTU_AUTO && settings->t15_us > settings->t35_us)
-		return refuse(why, "t15_us (%u) must not exceed t35_us (%u)",
-			      settings->t15_us, settings->t35_us);
-	if (line->rs485 != RS485_ON &&
-	    (line->rs485_rts != RTS_HIGH || line->rs485_before_ms || line->rs485_after_ms))
-		return refuse(why, "rs485_rts, rs485_before_ms and rs485_after_ms need rs485=on");
+	    settings->t15_us != RTU_AUTO && settings->t15_us > settings->t35_us) {
+		why_printf(why, "t15_us (%u) must not exceed t35_us (%u)",
+			   settings->t15_us, settings->t35_us);
+		return blame(config, "t15_us", why);
+	}
+	if (detail && config->line.rs485 != RS485_ON) {
+		why_printf(why, "%s needs rs485=on", detail);
+		return blame(config, detail, why);
+	}
 	return 0;
 }
 

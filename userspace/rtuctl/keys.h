@@ -23,11 +23,14 @@ struct line {
 	uint8_t rs485_rts;
 };
 
+#define KEYS_MAX	32
+
 /* All that keys can say. The mask of the settings tells which of those were given. */
 struct config {
 	char port[PATH_MAX];
 	struct line line;
 	struct rtu_settings settings;
+	unsigned int given_on[KEYS_MAX];	/* each key's line in a file, or 0 */
 };
 
 enum key_type {
@@ -48,8 +51,6 @@ struct key {
 	uint32_t min, max;
 	const char * const *choices;
 };
-
-#define KEYS_MAX	32
 
 /* Ends with a NULL name. */
 extern const struct key keys[];

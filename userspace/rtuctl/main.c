@@ -59,9 +59,11 @@ static int run_verb(struct call *call, char **args)
 	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++)
 		if (!strcmp(args[0], verbs[i]->name))
 			call->verb = verbs[i];
-	if (!call->verb)
+	if (!call->verb) {
+		call->out.json |= options_want_json(args);
 		return fail(call, STATUS_USAGE, "unknown verb '%.40s'; see: rtuctl --help",
 			    args[0]);
+	}
 	if (options_parse(call, args + 1, &why))
 		return fail_usage(call, &why);
 	if (!call->help)

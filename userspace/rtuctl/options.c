@@ -45,6 +45,20 @@ static int take_option(struct call *call, char **args, struct why *why)
 		      call->verb->name);
 }
 
+static bool is_json(const char *arg)
+{
+	return !strcmp(arg, "--json") || !strcmp(arg, "-j");
+}
+
+/* For a command line that cannot be parsed to its end. */
+bool options_want_json(char * const *args)
+{
+	for (; *args && strcmp(*args, "--") != 0; args++)
+		if (is_json(*args))
+			return true;
+	return false;
+}
+
 /* args ends with NULL. The operands are gathered at its start. */
 int options_parse(struct call *call, char **args, struct why *why)
 {
@@ -60,14 +74,16 @@ int options_parse(struct call *call, char **args, struct why *why)
 			call->operands[call->count++] = arg;
 		else if (!strcmp(arg, "--"))
 			only_operands = true;
-		else if (!strcmp(arg, "--json") || !strcmp(arg, "-j"))
+		else if (is_json(arg))
 			call->out.json = true;
 		else if (!strcmp(arg, "--help") || !strcmp(arg, "-h"))
 			call->help = true;
 		else
 			taken = take_option(call, args, why);
-		if (taken < 0)
+		if (taken < 0) {
+			call->out.json |= options_want_json(args);
 			return -1;
+		}
 	}
 	if (!call->help && (call->count < verb->min_operands ||
 			    (verb->max_operands != ANY_NUMBER && call->count > verb->max_operands)))

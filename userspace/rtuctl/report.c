@@ -109,7 +109,22 @@ int fail_settings(struct call *call, const char *path)
 	if (errno != EINVAL)
 		return fail_port(call, path);
 	return fail(call, STATUS_USAGE,
-		    "%s refused the settings; t15_us must not exceed the t35_us in force", path);
+		    "%s refused the settings; t15_us must not exceed t35_us, so set both", path);
+}
+
+static void note_time(const char *name, uint32_t given_us, uint32_t in_force_us)
+{
+	if (given_us != RTU_AUTO && given_us != in_force_us)
+		note("warning: %s=%u acts as %u, which is t35_us", name, given_us, in_force_us);
+}
+
+/* The kernel keeps such times as they were given, for another baud rate may suit them. */
+void note_overruled(const struct rtu_settings *given, const struct rtu_info *info)
+{
+	if (given->mask & RTU_SET_T15)
+		note_time("t15_us", given->t15_us, info->t15_us);
+	if (given->mask & RTU_SET_TX_GAP)
+		note_time("tx_gap_us", given->tx_gap_us, info->tx_gap_us);
 }
 
 int flush_output(struct call *call, FILE *file, const char *name)

@@ -9,6 +9,7 @@ static int set(struct call *call)
 {
 	const char *path = call->operands[0];
 	struct rtu_port *port;
+	struct rtu_info info;
 	struct config config;
 	struct why why;
 	int error;
@@ -21,6 +22,8 @@ static int set(struct call *call)
 	if (!port)
 		return fail_port(call, path);
 	error = rtu_set_settings(port, &config.settings);
+	if (!error && !rtu_get_info(port, &info))
+		note_overruled(&config.settings, &info);
 	rtu_close(port);
 	if (error)
 		return fail_settings(call, path);

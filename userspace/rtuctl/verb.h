@@ -28,7 +28,7 @@ struct verb_option {
 };
 
 #define TIMEOUT_OPTION \
-	{ "timeout", 't', "MS", "wait this long for the reply (1000)" }
+	{ "timeout", 't', "MS", "for the whole reply (1000; more below 9600 baud)" }
 
 struct call;
 
@@ -56,6 +56,7 @@ extern const struct verb attach_verb, crc_verb, dump_verb, get_verb, read_verb, 
 	send_verb, set_verb, status_verb, top_verb, write_verb;
 
 /* options.c */
+bool options_want_json(char * const *args);
 int options_parse(struct call *call, char **args, struct why *why);
 const char *option(const struct call *call, const char *name);
 int option_number(const struct call *call, const char *name, uint32_t min, uint32_t max,
@@ -68,6 +69,7 @@ __printf(3, 4) int fail(struct call *call, enum status status, const char *forma
 int fail_usage(struct call *call, const struct why *why);
 int fail_port(struct call *call, const char *path);
 int fail_settings(struct call *call, const char *path);
+void note_overruled(const struct rtu_settings *given, const struct rtu_info *info);
 int flush_output(struct call *call, FILE *file, const char *name);
 
 /* exchange.c */
