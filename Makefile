@@ -55,7 +55,7 @@ kernel-headers:
 module: kernel-headers
 	$(KBUILD) modules
 
-install: install-userspace install-module
+install: all install-userspace install-module
 
 install-userspace: userspace
 	$(MAKE) -C userspace install

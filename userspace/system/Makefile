@@ -12,7 +12,7 @@ INSTALL		?= install
 
 UNIT		= $(DESTDIR)$(UNITDIR)/rtu@.service
 RULES		= $(DESTDIR)$(UDEVDIR)/60-rtu.rules
-HELPER		= $(DESTDIR)$(LIBEXECDIR)/rtu-attach
+HELPER		= $(DESTDIR)$(LIBEXECDIR)/rtu/attach
 
 # Not empty when root installs into a system that systemd is running.
 LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/systemd/system)))
@@ -20,7 +20,7 @@ LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/syste
 .PHONY: install uninstall
 
 install:
-	$(INSTALL) -D -m 755 rtu-attach "$(HELPER)"
+	$(INSTALL) -D -m 755 attach "$(HELPER)"
 	$(INSTALL) -D -m 644 60-rtu.rules "$(RULES)"
 	$(INSTALL) -D -m 644 rtu@.service.in "$(UNIT)"
 	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' "$(UNIT)"
@@ -36,6 +36,7 @@ ifneq ($(LIVE),)
 		systemctl stop 'rtu@*.service' && systemctl disable rtu@.service; fi
 endif
 	$(RM) "$(HELPER)" "$(RULES)" "$(UNIT)"
+	[ ! -d "$(DESTDIR)$(LIBEXECDIR)/rtu" ] || rmdir "$(DESTDIR)$(LIBEXECDIR)/rtu"
 ifneq ($(LIVE),)
 	systemctl daemon-reload
 	-udevadm control --reload
