@@ -14,6 +14,9 @@
 
 #include "internal.h"
 
+/* A frame's first and last batch may look late. With more, it may be several frames. */
+#define PAUSES_MAX	2
+
 /*
  * Input can be made to look like a long frame at every offset. To bound the
  * work for each byte, the CRC runs on credit, which each byte that the search
@@ -21,11 +24,17 @@
  * Random bytes use about a fifth of their allowance.
  */
 #define WORK_PER_BYTE	24
-#define WORK_CREDIT	4096
+#define WORK_CREDIT	8192
 
-bool rtu_adaptive_solvent(const struct rtu_framer *f)
+static bool solvent(const struct rtu_search *s)
 {
-	return f->search.debt < WORK_CREDIT;
+	return s->debt < WORK_CREDIT;
+}
+
+/* A search through a frame of unknown length must leave the credit to recognise it. */
+bool rtu_adaptive_may_salvage(const struct rtu_framer *f)
+{
+	return f->search.debt < 3 * WORK_CREDIT;
 }
 
 static void repay(struct rtu_search *s, unsigned int bytes)
@@ -48,7 +57,7 @@ static enum verdict judge(struct view *v, unsigned int at, struct match *m)
 	m->len = 0;
 	if (v->len - at < RTU_FRAME_MIN)
 		return wait_for(v, at + RTU_FRAME_MIN);
-	if ((at || s->adrift) && !rtu_adaptive_solvent(v->f) && !at_claim(s, at))
+	if ((at || s->adrift) && !solvent(s) && !at_claim(s, at))
 		return NO;
 
 	verdict = rtu_match_sized(v, at, m);
@@ -63,8 +72,10 @@ static enum verdict judge(struct view *v, unsigned int at, struct match *m)
 		if (verdict == NO)
 			m->len = claimed;
 	}
-	if (verdict != YES || !s->adrift)
+	if (verdict != YES)
 		return verdict;
+	if (!s->adrift)
+		return v->f->window.pauses > PAUSES_MAX ? rtu_unrivalled(v, at, at + m->len) : YES;
 
 	m->flags |= RTU_FLAG_RECOVERED;
 	verdict = rtu_witnessed(v, at, m->len);
@@ -94,6 +105,15 @@ static void restart(struct rtu_framer *f)
 	f->search.adrift = false;
 }
 
+/* Whether a frame of @len bytes may be expected at @at. Damage makes up headers too. */
+static bool credible(const struct view *v, unsigned int at, unsigned int len)
+{
+	const struct rtu_framer *f = v->f;
+
+	return len == f->dialog.reply_len || (!f->search.adrift && !f->dialog.in_step) ||
+	       len == rtu_sane_length(f->settings.rules, RTU_REQUEST, v->byte + at, v->len - at);
+}
+
 /* No frame starts at the search's offset, though one may have claimed @len bytes. */
 static void skip(struct view *v, unsigned int len)
 {
@@ -104,11 +124,14 @@ static void skip(struct view *v, unsigned int len)
 	/* What was asked for is surer than a header that may be the damaged part. */
 	if (sure && v->len - at >= RTU_FRAME_MIN)
 		len = rtu_dialog_damaged_reply(&v->f->dialog, v->byte + at) ?: len;
-	if (len && (sure || (at + 1 >= s->claim && rtu_start_weight(v, at) >= WEIGHT_ADDRESS)))
+	if (len && (sure || (at + 1 >= s->claim && rtu_start_weight(v, at) >= WEIGHT_ADDRESS))) {
 		s->claim = at + len;
+		s->credible = credible(v, at, len);
+	}
 	if (!is_stray(v, at)) {
 		s->adrift = true;
 		v->f->dialog.in_step = false;
+		v->f->dialog.lost = true;
 	}
 	s->skipped++;
 	repay(s, 1);

@@ -44,6 +44,7 @@ void rtu_dialog_note(struct rtu_dialog *dialog, const u8 *b, unsigned int len,
 	if (!++dialog->frames) {
 		memcpy(dialog->addresses[1], dialog->addresses[0], RTU_ADDRESS_SET_SIZE);
 		memset(dialog->addresses[0], 0, RTU_ADDRESS_SET_SIZE);
+		dialog->settled = true;
 	}
 	rtu_set_add(dialog->addresses[0], b[0]);
 	rtu_set_add(dialog->functions, b[1]);
@@ -53,7 +54,9 @@ void rtu_dialog_note(struct rtu_dialog *dialog, const u8 *b, unsigned int len,
 	else if (kind == RTU_REQUEST && dialog->role == RTU_ROLE_MASTER)
 		dialog->role = RTU_ROLE_ANY;
 
-	dialog->in_step = kind == RTU_REPLY && rtu_dialog_awaits(dialog, b);
+	dialog->lost = false;
+	dialog->in_step = kind == RTU_REPLY ? rtu_dialog_awaits(dialog, b) :
+					      b[0] == MODBUS_BROADCAST;
 	if (dialog->in_step)
 		dialog->request_len = 0;
 	if (kind == RTU_REPLY)

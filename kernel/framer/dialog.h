@@ -10,7 +10,9 @@
  * @request: the start of the last request, seen or sent
  * @request_len: its length, or 0 once it is answered
  * @reply_len: the length of the reply that it asks for, or 0 if that is open
- * @in_step: the last thing on the line answered its request, so a request is next
+ * @in_step: the last thing on the line closed its exchange, so a request is next
+ * @lost: the last thing on the line was damaged
+ * @settled: so many frames have passed that a new function is a surprise
  * @role: the part that we last played, as an &enum rtu_role
  * @frames: counts frames, to age @addresses
  * @addresses: those in use lately, and those in use before that
@@ -21,6 +23,8 @@ struct rtu_dialog {
 	u16 request_len;
 	u16 reply_len;
 	bool in_step;
+	bool lost;
+	bool settled;
 	u8 role;
 	u8 frames;
 	u8 addresses[2][RTU_ADDRESS_SET_SIZE];
@@ -45,6 +49,11 @@ static inline enum rtu_role rtu_dialog_role(const struct rtu_dialog *dialog,
 static inline bool rtu_dialog_awaits(const struct rtu_dialog *dialog, const u8 *b)
 {
 	return dialog->request_len && modbus_answers(b, dialog->request);
+}
+
+static inline bool rtu_dialog_uses(const struct rtu_dialog *dialog, u8 function)
+{
+	return rtu_set_has(dialog->functions, function);
 }
 
 static inline bool rtu_dialog_knows(const struct rtu_dialog *dialog, u8 address)

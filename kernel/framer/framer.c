@@ -79,6 +79,7 @@ void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, 
 		rtu_strict_pause(f, silence_ns);
 
 	mark = arrival_mark(f, count, interval_ns, silence_ns);
+	f->window.pauses += !!(mark & MARK_GAP);
 	f->last_ns = now_ns;
 	f->counters.rx_bytes += count;
 	f->counters.rx_batches += count > 1;

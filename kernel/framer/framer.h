@@ -32,6 +32,8 @@ struct rtu_frame {
  * @head: the first of them
  * @tail: one past the last
  * @batch: where the latest batch began
+ * @short_batch: its size if it came late, as a FIFO's does after a pause; else 0
+ * @pauses: how many batches have come late since bytes last left
  * @paced: how many bytes in a row have come singly, at the line's pace
  * @flagged: some byte may carry an error
  * @oversize: @head continues a burst that is known to be too long
@@ -46,6 +48,7 @@ struct rtu_window {
 	unsigned int tail;
 	unsigned int batch;
 	unsigned int short_batch;
+	unsigned int pauses;
 	u8 paced;
 	bool flagged;
 	bool oversize;
@@ -62,6 +65,7 @@ struct rtu_window {
  * @claim: where the last damaged frame says that it ends, or 0
  * @need: nothing can be decided until the window holds this many bytes
  * @debt: CRC work that progress through the input has not paid for
+ * @credible: the conversation bears @claim out
  * @adrift: something other than stray bytes has been skipped
  */
 struct rtu_search {
@@ -69,6 +73,7 @@ struct rtu_search {
 	unsigned int claim;
 	unsigned int need;
 	unsigned int debt;
+	bool credible;
 	bool adrift;
 };
 

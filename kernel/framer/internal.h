@@ -124,6 +124,7 @@ enum verdict rtu_match_open(struct view *v, unsigned int at, struct match *m);
 unsigned int rtu_skip_strays(const struct view *v, unsigned int at);
 enum verdict rtu_frame_starts(struct view *v, unsigned int at);
 enum verdict rtu_boundary(struct view *v, unsigned int end);
+enum verdict rtu_unrivalled(struct view *v, unsigned int at, unsigned int end);
 enum verdict rtu_frame_ends(struct view *v, unsigned int at, unsigned int end);
 bool rtu_header_follows(const struct view *v, unsigned int at, unsigned int end);
 unsigned int rtu_start_weight(const struct view *v, unsigned int at);
@@ -140,7 +141,7 @@ unsigned int rtu_leftover_take(struct rtu_framer *f, unsigned int len, bool clos
 /* adaptive.c */
 void rtu_adaptive_run(struct rtu_framer *f, bool silent);
 bool rtu_adaptive_mid_frame(const struct rtu_framer *f);
-bool rtu_adaptive_solvent(const struct rtu_framer *f);
+bool rtu_adaptive_may_salvage(const struct rtu_framer *f);
 
 /* strict.c */
 void rtu_strict_pause(struct rtu_framer *f, u64 silence_ns);

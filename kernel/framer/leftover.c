@@ -12,6 +12,7 @@ static bool worth_trying(const struct view *v, unsigned int at, bool silence)
 {
 	const struct rtu_dialog *dialog = &v->f->dialog;
 	const u8 *b = v->byte + at;
+	unsigned int claim;
 
 	if (modbus_stray(b[1]))
 		return false;
@@ -19,8 +20,34 @@ static bool worth_trying(const struct view *v, unsigned int at, bool silence)
 		return rtu_dialog_knows(dialog, b[0]) || (silence && !dialog->frames);
 	if (silence)
 		return true;
+	/* Where it says that it ends, another starts: these are two faults. */
+	claim = rtu_match_header(v, at);
+	if (claim && rtu_header_follows(v, at, at + claim))
+		return false;
 	/* The count is the one that was asked for, so it is the frame that is wrong. */
 	return !dialog->reply_len || !rtu_dialog_expects(dialog, b, v->len - at);
+}
+
+/* Whether the @len bytes at @at are too few for their function, whatever its count. */
+static bool cut_short(const struct view *v, unsigned int at, unsigned int len)
+{
+	const u8 *b = v->byte + at;
+	enum rtu_kind kind = rtu_dialog_awaits(&v->f->dialog, b) ? RTU_REPLY : RTU_REQUEST;
+
+	return len < rtu_least_length(v->f->settings.rules, kind, b);
+}
+
+/* Whether they are the first of their address and function for long, and go unanswered. */
+static bool stranger(const struct view *v, unsigned int at, unsigned int len)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	unsigned int next = rtu_skip_strays(v, at + len);
+	const u8 *b = v->byte + at;
+
+	if (!dialog->settled || rtu_dialog_knows(dialog, b[0]) || rtu_dialog_uses(dialog, b[1]))
+		return false;
+	return next + MODBUS_HEADER_SIZE > window_len(&v->f->window) ||
+	       !modbus_answers(v->byte + next, b);
 }
 
 /* Looks for a frame at the head or just behind stray bytes, and says where in @at. */
@@ -30,7 +57,7 @@ static bool salvage(struct view *v, unsigned int *at, struct match *m)
 
 	for (*at = 0; *at <= STRAYS_MAX && *at + RTU_FRAME_MIN <= v->len; ++*at) {
 		if (worth_trying(v, *at, silence) && rtu_match_open(v, *at, m) == YES)
-			return true;
+			return silence || !(cut_short(v, *at, m->len) || stranger(v, *at, m->len));
 		if (!is_stray(v, *at))
 			break;
 	}
@@ -63,7 +90,7 @@ unsigned int rtu_leftover_take(struct rtu_framer *f, unsigned int len, bool clos
 	struct match m;
 	bool found;
 
-	found = !f->window.oversize && rtu_adaptive_solvent(f) && salvage(&v, &at, &m);
+	found = !f->window.oversize && rtu_adaptive_may_salvage(f) && salvage(&v, &at, &m);
 	f->search.debt += v.work;
 	if (found) {
 		if (at)

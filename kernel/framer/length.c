@@ -187,6 +187,16 @@ unsigned int rtu_sane_length(const struct rtu_rule *rules, enum rtu_kind kind,
 	return fields_in_range(kind, b, have) ? builtin_length(kind, b, have) : 0;
 }
 
+/* The length of the frame if its count, where it has one, were 0. */
+unsigned int rtu_least_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b)
+{
+	const struct rtu_rule *rule = user_rule(rules, kind, b[1]);
+
+	if (rule)
+		return rule->base;
+	return b[1] < ARRAY_SIZE(builtin) ? builtin[b[1]][kind].base : 0;
+}
+
 /* Whether a frame that starts so may end anywhere. */
 bool rtu_open_ended(const struct rtu_rule *rules, const u8 *b)
 {

@@ -10,6 +10,7 @@ unsigned int rtu_length(const struct rtu_rule *rules, enum rtu_kind kind,
 			const u8 *b, unsigned int have);
 unsigned int rtu_sane_length(const struct rtu_rule *rules, enum rtu_kind kind,
 			     const u8 *b, unsigned int have);
+unsigned int rtu_least_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b);
 bool rtu_open_ended(const struct rtu_rule *rules, const u8 *b);
 
 #endif /* _RTU_LENGTH_H */

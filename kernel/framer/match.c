@@ -132,7 +132,8 @@ static enum verdict longer_reply(struct view *v, unsigned int at, const struct m
 	unsigned int end = at + m->len;
 	enum verdict verdict;
 
-	if (m->len == RTU_FRAME_MIN || strays_about(v, at))
+	/* Every request of function 7 may be, so only damage in front is a reason to wait. */
+	if ((m->len == RTU_FRAME_MIN && !v->f->dialog.lost) || strays_about(v, at))
 		return NO;
 	verdict = own_zero(v, end);
 	if (verdict == YES)
@@ -151,7 +152,11 @@ static enum verdict shorter_reply(struct view *v, unsigned int at, const struct 
 	if (v->byte[last])
 		return NO;
 	verdict = opposite(own_zero(v, last));
-	if (verdict == NO && v->f->search.adrift && strays_about(v, at))
+	if (verdict != NO || !v->f->search.adrift)
+		return verdict;
+	/* Behind damage, the 00 may be a stray or what is left of a broadcast. */
+	if (strays_about(v, at) || v->mark[last] & MARK_GAP ||
+	    (at && modbus_answers(v->byte + at, v->byte)))
 		verdict = opposite(reply_follows(v, at, last));
 	return verdict;
 }
@@ -198,6 +203,10 @@ enum verdict rtu_match_sized(struct view *v, unsigned int at, struct match *m)
 		return kind == RTU_REQUEST ? request_or_reply(v, at, second, m) : YES;
 	}
 
+	/* A request that is due and has lost a final 00 would pass for a reply. */
+	if (first == second + 1 && v->f->dialog.in_step && kind == RTU_REQUEST)
+		return NO;
+
 	verdict = try_length(v, at, second, m);
 	if (verdict == YES)
 		m->flags |= kind_flag(!kind);
@@ -217,6 +226,9 @@ enum verdict rtu_match_odd(struct view *v, struct match *m)
 	/* Half of all noise starts like an exception. */
 	if (v->byte[1] & MODBUS_EXCEPTION && !rtu_dialog_awaits(&v->f->dialog, v->byte))
 		return NO;
+	/* Nor is a reply that nobody asked for believed, if it is odd as well. */
+	if (v->f->dialog.in_step)
+		reply = 0;
 
 	verdict = try_length(v, 0, min(request, reply), m);
 	if (verdict == NO && request != reply)
@@ -232,7 +244,7 @@ bool rtu_match_may_be_open(const struct view *v, unsigned int at)
 	const u8 *b = v->byte + at;
 
 	return (modbus_user_defined(b[1]) || b[1] == FN_DIAGNOSTICS ||
-		rtu_set_has(f->dialog.functions, b[1])) &&
+		rtu_dialog_uses(&f->dialog, b[1])) &&
 	       !is_stray(v, at) && rtu_open_ended(f->settings.rules, b);
 }
 

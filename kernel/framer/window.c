@@ -106,6 +106,7 @@ static __always_inline void emit(struct rtu_framer *f, const struct rtu_frame *f
 
 	f->emit(f, frame);
 	w->oversize = more;
+	w->pauses = 0;
 	w->head += frame->len;
 	if (w->head == w->tail) {
 		memset(w->mark, 0, w->tail);

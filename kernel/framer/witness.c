@@ -94,7 +94,7 @@ bool rtu_header_follows(const struct view *v, unsigned int at, unsigned int end)
 	if (modbus_answers(b, v->byte + at))
 		return true;
 	return end + RTU_FRAME_MIN <= v->len && rtu_dialog_knows(&v->f->dialog, b[0]) &&
-	       rtu_set_has(v->f->dialog.functions, b[1]) &&
+	       rtu_dialog_uses(&v->f->dialog, b[1]) &&
 	       (rtu_match_header(v, end) || rtu_match_may_be_open(v, end));
 }
 
@@ -120,6 +120,43 @@ static bool too_slow(const struct view *v, unsigned int at, unsigned int end)
 	       (end - at) * f->timing.char_ns + f->timing.latency_ns;
 }
 
+/* The length of the valid frame that has arrived at @at, or 0. */
+static unsigned int valid_length(struct view *v, unsigned int at)
+{
+	const struct rtu_rule *rules = v->f->settings.rules;
+	enum rtu_kind kind;
+	struct match m;
+
+	v->work += HEADER_WORK / 2;
+	for (kind = RTU_REQUEST; kind <= RTU_REPLY; kind++) {
+		m.len = rtu_sane_length(rules, kind, v->byte + at, v->len - at);
+		if (m.len && at + m.len <= v->len && rtu_match_crc(v, at, &m))
+			return m.len;
+	}
+	return 0;
+}
+
+/*
+ * The bytes from @at to @end may also read as other frames: one that runs past
+ * their end, or several, where data might spell one. Then they need a boundary.
+ */
+enum verdict rtu_unrivalled(struct view *v, unsigned int at, unsigned int end)
+{
+	unsigned int found = 0;
+
+	for (at++; at < end && at + RTU_FRAME_MIN <= v->len; at++) {
+		unsigned int len;
+
+		v->work++;
+		if (!rtu_dialog_uses(&v->f->dialog, v->byte[at + 1]))
+			continue;
+		len = valid_length(v, at);
+		if (len && (at + len > end || ++found > 1))
+			return rtu_boundary(v, end);
+	}
+	return YES;
+}
+
 /* Whether a frame of unknown or wrong length that starts at @at may end at @end. */
 enum verdict rtu_frame_ends(struct view *v, unsigned int at, unsigned int end)
 {
@@ -133,7 +170,7 @@ enum verdict rtu_frame_ends(struct view *v, unsigned int at, unsigned int end)
 	if (rtu_open_ended(rules, v->byte + at) ?
 	    rtu_header_follows(v, at, next) || first_pause(v, at, end) :
 	    next + MODBUS_HEADER_SIZE <= v->len && modbus_answers(v->byte + next, v->byte + at))
-		return YES;
+		return rtu_unrivalled(v, at, end);
 
 	verdict = rtu_boundary(v, end);
 	/* Any function that we do not know may be the next frame's too. */
@@ -168,7 +205,7 @@ unsigned int rtu_start_weight(const struct view *v, unsigned int at)
 /* A frame of unknown length has many ends to try, so its start must be all but sure. */
 bool rtu_open_start(const struct view *v, unsigned int at)
 {
-	bool in_use = rtu_set_has(v->f->dialog.functions, v->byte[at + 1]);
+	bool in_use = rtu_dialog_uses(&v->f->dialog, v->byte[at + 1]);
 
 	return rtu_start_weight(v, at) >= (in_use ? WEIGHT_HINT : WEIGHT_PROOF);
 }
@@ -218,6 +255,15 @@ static enum verdict claim_holds(struct view *v, unsigned int from)
 	return verdict == YES && frame_ends_at(v, from, end) ? NO : verdict;
 }
 
+/* Half of all bytes look like an exception's function, so it must be one that is in use. */
+static bool unlikely_exception(const struct view *v, unsigned int at)
+{
+	const u8 *b = v->byte + at;
+
+	return b[1] & MODBUS_EXCEPTION && !modbus_answers(b, v->byte) &&
+	       !rtu_dialog_uses(&v->f->dialog, b[1] & ~MODBUS_EXCEPTION);
+}
+
 /* Whether the valid frame that a search has found at @at is to be believed. */
 enum verdict rtu_witnessed(struct view *v, unsigned int at, unsigned int len)
 {
@@ -233,14 +279,14 @@ enum verdict rtu_witnessed(struct view *v, unsigned int at, unsigned int len)
 			return verdict == YES ? NO : WAIT;
 		if (rtu_header_follows(v, 0, claim) || rtu_header_follows(v, 0, claim - 1))
 			return rtu_boundary(v, end);
-		needed = WEIGHT_PROOF;
+		needed = v->f->search.credible ? WEIGHT_PROOF : WEIGHT_ADDRESS;
 	}
-	if (no_gap && weight < WEIGHT_PROOF)
+	if ((no_gap && weight < WEIGHT_PROOF) || unlikely_exception(v, at))
 		return rtu_boundary(v, end);
 
 	if (end < v->len && v->mark[end] & MARK_GAP)
 		weight += WEIGHT_HINT;
 	if (weight < needed && rtu_header_follows(v, at, end))
 		weight += WEIGHT_ADDRESS;
-	return weight >= needed ? YES : rtu_boundary(v, end);
+	return weight >= needed ? rtu_unrivalled(v, at, end) : rtu_boundary(v, end);
 }

@@ -179,12 +179,22 @@ void place_frame(struct frames *list, struct places *places, const uint8_t *b, s
 	frames_add(list, b, len);
 }
 
-/* Moves @index on to the first of @list that starts at @at or later; says if it is at @at. */
-static bool seek(const struct frames *list, const struct places *places, size_t *index, size_t at)
+/*
+ * Whether the frame @index of @got is one of @list, from @next on, that was sent
+ * at its place @at or up to @reach bytes later. If so @next is left at it.
+ */
+static bool sent_near(const struct frames *list, const struct places *places, size_t *next,
+		      const struct frames *got, size_t index, size_t at, size_t reach)
 {
-	while (*index < list->count && places->at[*index] < at)
-		++*index;
-	return *index < list->count && places->at[*index] == at;
+	while (*next < list->count && places->at[*next] < at)
+		++*next;
+	for (size_t i = *next; i < list->count && places->at[i] <= at + reach; i++) {
+		if (find(list, i, 1, got, index) != SIZE_MAX) {
+			*next = i;
+			return true;
+		}
+	}
+	return false;
 }
 
 /*
@@ -197,12 +207,13 @@ void trace_score_placed(const struct trace *trace, const struct frames *got,
 	size_t next = 0, wanted = 0, damaged = 0;
 
 	for (size_t i = 0; i < got->count; i++) {
-		if (seek(&trace->wanted, &trace->wanted_places, &wanted, places->at[i]) &&
-		    find(&trace->wanted, wanted, 1, got, i) != SIZE_MAX) {
+		size_t at = places->at[i];
+
+		if (sent_near(&trace->wanted, &trace->wanted_places, &wanted, got, i, at, 0)) {
 			miss(trace, next, wanted, score, explain);
 			next = wanted + 1;
-		} else if (seek(&trace->damaged, &trace->damaged_places, &damaged, places->at[i]) &&
-			   find(&trace->damaged, damaged, 1, got, i) != SIZE_MAX) {
+		} else if (sent_near(&trace->damaged, &trace->damaged_places, &damaged, got, i,
+				     at, 1)) {
 			score->restored++;
 		} else {
 			invent(trace, got, i, score, explain);

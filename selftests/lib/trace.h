@@ -39,7 +39,10 @@ struct trace {
 	struct places wanted_places, damaged_places;
 };
 
-/* A frame is restored if it lost its last byte and the next byte on the wire was the same. */
+/*
+ * A frame is restored if it lost its first or last byte and its neighbour on the
+ * wire had the same byte there: it is delivered exactly as it was sent.
+ */
 struct score {
 	size_t wanted, missed, invented, damaged, restored;
 };

@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * How often damage turns into a false frame. SEED picks the traffic, and
+ * DAMAGED how many damaged frames each mode meets; a million by default.
+ */
+#include "feed.h"
+#include "traffic.h"
+
+#include <kselftest_harness.h>
+
+/* These tests only compute, so the limit is there to end a loop, however slow the machine. */
+#define TIMEOUT_S	3600
+
+#define PER		100000
+#define FALSE_MAX	3
+
+FIXTURE(damage) {
+	uint64_t seed, damaged;
+};
+
+FIXTURE_SETUP(damage)
+{
+	self->seed = env_number("SEED", 1);
+	self->damaged = env_number("DAMAGED", 1000000);
+}
+
+FIXTURE_TEARDOWN(damage)
+{
+}
+
+/* The first @ports port models take turns. */
+static struct score measure(FIXTURE_DATA(damage) *self, enum rtu_mode mode, size_t ports)
+{
+	static const struct traffic_kind kind = { "damage", DAMAGE };
+	struct score score = {};
+	struct trace trace;
+
+	for (uint64_t run = 0; score.damaged < self->damaged; run++) {
+		generate(&trace, &kind, &port_models[run % ports], 500, self->seed << 32 | run);
+		feed_trace(&trace, mode, &score, false);
+		trace_free(&trace);
+	}
+	printf("# %zu damaged frames: %zu false (%.2f in %u), %zu restored (%.2f in %u)\n",
+	       score.damaged, score.invented, (double)score.invented * PER / score.damaged, PER,
+	       score.restored, (double)score.restored * PER / score.damaged, PER);
+	printf("# %zu intact frames: %zu missed (%.3f%%)\n", score.wanted, score.missed,
+	       100.0 * score.missed / score.wanted);
+	return score;
+}
+
+TEST_F_TIMEOUT(damage, adaptive_mode_on_every_port_makes_few_false_frames, TIMEOUT_S)
+{
+	struct score score = measure(self, RTU_MODE_ADAPTIVE, ARRAY_SIZE(port_models));
+
+	EXPECT_LE(score.invented * PER, FALSE_MAX * score.damaged);
+	/* Refusing everything would pass too. */
+	EXPECT_LE(score.missed * 1000, score.wanted);
+}
+
+TEST_F_TIMEOUT(damage, strict_mode_on_a_byte_wise_port_loses_only_the_damaged_frames, TIMEOUT_S)
+{
+	struct score score = measure(self, RTU_MODE_STRICT, 1);
+
+	EXPECT_EQ(0, score.missed);
+}
+
+TEST_HARNESS_MAIN
