@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef BENCH_METER_H
+#define BENCH_METER_H
+
+#include <stdint.h>
+#include <sys/types.h>
+
+/**
+ * struct usage - what has been spent; on the counted clock 1 ns is 1 instruction
+ * @wakeups: times that the program went to sleep
+ * @program_ns: its CPU time, in user space and in the kernel
+ * @worker_runs: times that the kernel's receive workers ran
+ * @worker_ns: their CPU time
+ * @guest_ns: all the time that the CPU was not idle, interrupts included
+ */
+struct usage {
+	double wakeups;
+	double program_ns;
+	double worker_runs;
+	double worker_ns;
+	double guest_ns;
+};
+
+static inline double cpu_ns(const struct usage *usage)
+{
+	return usage->program_ns + usage->worker_ns;
+}
+
+struct usage meter_read(pid_t program);
+struct usage usage_less(struct usage a, struct usage b, unsigned int divisor);
+int syscall_counter_open(pid_t program);
+uint64_t syscall_counter_read(int counter);
+uint64_t kernel_memory_bytes(void);
+
+#endif /* BENCH_METER_H */
