@@ -7,12 +7,31 @@
 
 #define TSHARK	"WIRESHARK_CONFIG_DIR=\"$OUT\" tshark -T fields -E separator=';'"
 
-TEST(every_frame_of_the_shared_port_decodes)
+FIXTURE(capture) {
+};
+
+FIXTURE_VARIANT(capture) {
+	const char *name;
+};
+
+FIXTURE_VARIANT_ADD(capture, uart) { "uart" };
+FIXTURE_VARIANT_ADD(capture, ftdi) { "ftdi" };
+
+FIXTURE_SETUP(capture)
+{
+}
+
+FIXTURE_TEARDOWN(capture)
+{
+}
+
+TEST_F(capture, of_the_shared_port_decodes_in_every_frame)
 {
 	int frames = 0, start = -1;
 	char want[64];
 
-	EXPECT_RUN(0, TSHARK " -r \"$OUT/shared.pcap\" -e modbus.func_code -e _ws.malformed %s",
+	EXPECT_RUN(0, TSHARK " -r \"$OUT/%s.pcap\" -e modbus.func_code -e _ws.malformed %s",
+		   variant->name,
 		   "-e modbus.reference_num -e modbus.regnum16 -e modbus.regval_uint16");
 	for (char *line = strtok(last.out, "\n"); line; line = strtok(NULL, "\n"), frames++) {
 		if (frames % 2 == 0) {

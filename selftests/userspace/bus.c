@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A bus for a test: a pty with n_rtu on one side and devices on the other.
+ * A bus for a test: a line with n_rtu on one side and devices on the other.
  */
 #include <signal.h>
 #include <stdio.h>
@@ -9,6 +9,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
+#include <termios.h>
 #include <unistd.h>
 
 #include "bus.h"
@@ -25,17 +26,39 @@ bool bus_open(struct bus *bus)
 	       !setenv("PORT", bus->port, 1);
 }
 
+bool bus_open_wired(struct bus *bus, const char *port, const char *far_end)
+{
+	struct termios termios = { .c_cflag = CS8 | PARENB | CREAD | CLOCAL, .c_cc[VMIN] = 1 };
+
+	memset(bus, 0, sizeof(*bus));
+	snprintf(bus->port, sizeof(bus->port), "%s", port);
+	/* A USB adapter may not have been found yet. */
+	while (access(port, F_OK))
+		usleep(LOOK_AGAIN_US);
+	bus->master = open(far_end, O_RDWR | O_NOCTTY | O_CLOEXEC);
+	return bus->master >= 0 && !cfsetspeed(&termios, B115200) &&
+	       !tcsetattr(bus->master, TCSAFLUSH, &termios) && !setenv("PORT", port, 1);
+}
+
+static bool start_attach(struct bus *bus)
+{
+	start(&bus->attach, "exec rtuctl attach $PORT --baud 115200");
+	return await(&bus->attach, " (/dev/rtu");
+}
+
 bool bus_attach(struct bus *bus)
 {
-	if (!bus_open(bus))
-		return false;
-	start(&bus->attach, "exec rtuctl attach $PORT --baud 115200");
-	return await(&bus->attach, "attached pts");
+	return bus_open(bus) && start_attach(bus);
 }
 
 bool bus_with_devices(struct bus *bus)
 {
-	if (!bus_attach(bus))
+	return bus_open(bus) && bus_start(bus);
+}
+
+bool bus_start(struct bus *bus)
+{
+	if (!start_attach(bus))
 		return false;
 	bus->log = mmap(NULL, sizeof(*bus->log), PROT_READ | PROT_WRITE,
 			MAP_SHARED | MAP_ANONYMOUS, -1, 0);

@@ -9,7 +9,7 @@
 #define PATIENT		"--timeout 20000"
 #define PATIENT_MS	20000
 
-/* A pty, whose path is also in the environment as $PORT. */
+/* A tty, whose path is also in the environment as $PORT, and its far end. */
 struct bus {
 	int master;
 	char port[32];
@@ -18,9 +18,16 @@ struct bus {
 	struct device_log *log;
 };
 
+/* A new pty. */
 bool bus_open(struct bus *bus);
 
-/* Runs rtuctl attach on a new pty, at 115200 baud. */
+/* Two of the guest's serial ports that are wired together. */
+bool bus_open_wired(struct bus *bus, const char *port, const char *far_end);
+
+/* Runs rtuctl attach and the devices of device.h on a bus that is open. */
+bool bus_start(struct bus *bus);
+
+/* Runs rtuctl attach on a new pty. Every bus runs at 115200 baud. */
 bool bus_attach(struct bus *bus);
 
 /* Likewise, with the devices of device.h on the other side. */

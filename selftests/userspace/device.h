@@ -22,7 +22,7 @@ struct device_log {
 	uint8_t last[264];
 };
 
-/* Plays the devices on a pty's master, until that fails. */
+/* Plays the devices on the far end of a line, until that fails. */
 void device_serve(int fd, struct device_log *log);
 
 #endif /* SELFTESTS_DEVICE_H */

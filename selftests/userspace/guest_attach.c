@@ -59,9 +59,29 @@ TEST_F(pty, is_restored_after_a_refusal)
 	EXPECT_RUN(3, "rtuctl attach $PORT --rs485");
 	EXPECT_HAS(last.err, "lacks this RS-485 mode");
 	EXPECT_TRUE(is_restored(&before));
-	EXPECT_RUN(2, "rtuctl attach $PORT t15_us=1000000");
-	EXPECT_HAS(last.err, "t15_us must not exceed");
+}
+
+/* Unlike a pty, a UART keeps its parity. */
+TEST(a_uart_gets_19200_8e1_and_is_restored)
+{
+	struct termios before, during;
+	int fd;
+
+	ASSERT_TRUE(bus_open_wired(&bus, "/dev/ttyS1", "/dev/ttyS2"));
+	fd = open_tty(&before);
+	start(&bus.attach, "exec rtuctl attach $PORT");
+	ASSERT_TRUE(await(&bus.attach, "attached ttyS1 (/dev/rtu0), 19200 8E1\n"));
+	ASSERT_EQ(0, tcgetattr(fd, &during));
+	EXPECT_EQ((tcflag_t)(CS8 | PARENB), during.c_cflag & (CSIZE | PARENB | PARODD | CSTOPB));
+	EXPECT_RUN(0, "rtuctl get $PORT t35_us");
+	EXPECT_STREQ("2006\n", last.out);
+	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_STREQ("", bus.attach.err);
 	EXPECT_TRUE(is_restored(&before));
+
+	start(&bus.attach, "exec rtuctl attach $PORT --baud 3000000");
+	EXPECT_TRUE(await(&bus.attach, "warning: the driver cannot do 3000000 8E1"));
+	bus_close(&bus);
 }
 
 TEST_F(pty, takes_a_file_and_an_odd_baud_rate)

@@ -42,6 +42,23 @@ TEST_F(devices, are_written_and_read)
 	rtu_close(port);
 }
 
+TEST_F(pty, that_is_slow_gets_time_for_the_longest_reply)
+{
+	static const unsigned int cases[][2] = { { 9600, 1000 }, { 1200, 4350 }, { 50, 60000 } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct rtu_port *port;
+
+		start(&bus.attach, "exec rtuctl attach $PORT --baud %u", cases[i][0]);
+		ASSERT_TRUE(await(&bus.attach, "attached"));
+		port = rtu_open(bus.port, O_WRONLY);
+		ASSERT_NE(NULL, port);
+		EXPECT_EQ(cases[i][1], rtu_get_timeout(port));
+		rtu_close(port);
+		EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	}
+}
+
 TEST_F(port, is_listed_and_described)
 {
 	struct rtu_port *port = rtu_open(bus.port, O_RDONLY);
@@ -158,7 +175,7 @@ TEST_F(devices, serve_the_master_example)
 
 TEST_F(devices, are_logged_and_polled_by_the_logger_example)
 {
-	start(&last, "exec logger $PORT 4");
+	start(&last, "exec $BIN/logger $PORT 4");
 	EXPECT_TRUE(await(&last, "register 0 is 4000\n"));
 	EXPECT_TRUE(await(&last, " sent 04 03 00 00 00 01 "));
 	EXPECT_TRUE(await(&last, " received 04 03 02 0F A0 "));

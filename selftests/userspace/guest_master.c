@@ -59,8 +59,10 @@ TEST_F(devices, fail_each_with_their_own_status)
 	EXPECT_RUN(4, "rtuctl read $PORT %d holding 0 1 -t 20 --json", DEVICE_SILENT);
 	EXPECT_HAS(json(last.out), "\"error\": \"timeout\"");
 	EXPECT_RUN(5, READ "1 holding 5000 1");
-	EXPECT_HAS(last.err, "exception 2, illegal data address");
+	EXPECT_HAS(last.err, "exception 2, illegal data address\n");
 	EXPECT_STREQ("", last.out);
+	EXPECT_RUN(5, READ "1 holding 40001 1");
+	EXPECT_HAS(last.err, "START counts from 0");
 	EXPECT_RUN(5, WRITE "1 holding 5000 1 --json");
 	EXPECT_HAS(json(last.out), "{\"exception\": 2, \"exception_name\": \"illegal data");
 	EXPECT_RUN(6, READ "%d holding 0 3", DEVICE_WRONG);
@@ -112,6 +114,22 @@ TEST_F(devices, are_found_by_a_scan)
 	EXPECT_HAS(last.out, "}], \"asked\": 2}");
 	EXPECT_STREQ("", last.err);
 	EXPECT_RUN(4, "rtuctl scan $PORT 100-101 -t 10");
+}
+
+TEST_F(port, with_a_slow_device_has_a_scan_say_so)
+{
+	struct rtu_port *port = rtu_open(bus.port, O_WRONLY);
+	struct rtu_counters counters = { 0 };
+
+	ASSERT_NE(NULL, port);
+	EXPECT_RUN(0, "rtuctl set $PORT guard_ms=60000");
+	start(&last, "exec rtuctl scan $PORT 1-2 -t 1");
+	while (!counters.timeouts && !rtu_get_counters(port, &counters))
+		usleep(2000);
+	ASSERT_TRUE(bus_inject(&bus, "01 03 02 0000", true));
+	EXPECT_EQ(4, finish(&last));
+	EXPECT_HAS(last.err, "answered too late");
+	rtu_close(port);
 }
 
 TEST_F(devices, found_so_far_survive_an_interrupted_scan)

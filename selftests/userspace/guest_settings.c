@@ -39,9 +39,20 @@ TEST_F(port, goes_back_to_auto_and_keeps_the_rest)
 
 TEST_F(port, is_unchanged_by_a_refused_set)
 {
+	EXPECT_RUN(0, "rtuctl set $PORT t35_us=5000");
 	EXPECT_RUN(2, "rtuctl set $PORT echo=on t15_us=100000");
+	EXPECT_HAS(last.err, "t15_us must not exceed");
 	EXPECT_RUN(0, "rtuctl get $PORT echo");
 	EXPECT_STREQ("off\n", last.out);
+}
+
+TEST_F(port, tells_of_a_time_that_t35_overrules)
+{
+	EXPECT_RUN(0, "rtuctl set $PORT t15_us=100000 tx_gap_us=10");
+	EXPECT_HAS(last.err, "t15_us=100000 acts as 1750");
+	EXPECT_HAS(last.err, "tx_gap_us=10 acts as 1750");
+	EXPECT_RUN(0, "rtuctl set $PORT t15_us=1000 tx_gap_us=auto");
+	EXPECT_STREQ("", last.err);
 }
 
 TEST_F(port, is_found_by_node_and_by_symlink)

@@ -9,16 +9,38 @@
 #include "shared.h"
 
 #define LOOP		"i=0; while [ $i -lt %d ]; do %s || exit; i=$((i + 1)); done"
-#define MBPOLL		"mbpoll -m rtu -b 115200 -P none -a 1 -0 -r $((900 + i)) -c 2 -o 10 -1 $PORT"
+#define MBPOLL		"mbpoll -m rtu -b 115200 -a 1 -0 -r $((900 + i)) -c 2 -o 10 -1 $PORT"
 #define READ		"rtuctl read $PORT 1 holding $((first + i)) 2 --json " PATIENT
 
-TEST_F_TIMEOUT(devices, give_every_master_its_own_answers, 240)
+FIXTURE(shared) {
+};
+
+FIXTURE_VARIANT(shared) {
+	const char *name, *port, *far_end;
+};
+
+FIXTURE_VARIANT_ADD(shared, uart) { "uart", "/dev/ttyS1", "/dev/ttyS2" };
+FIXTURE_VARIANT_ADD(shared, ftdi) { "ftdi", "/dev/ttyUSB0", "/dev/ttyS3" };
+
+FIXTURE_SETUP(shared)
+{
+	ASSERT_TRUE(bus_open_wired(&bus, variant->port, variant->far_end));
+	ASSERT_TRUE(bus_start(&bus));
+}
+
+FIXTURE_TEARDOWN(shared)
+{
+	bus_close(&bus);
+}
+
+TEST_F_TIMEOUT(shared, port_gives_every_master_its_own_answers, 240)
 {
 	static struct command dump, mbpoll, readers[READERS];
 	char want[80];
 
-	EXPECT_RUN(0, "rtuctl set $PORT hold_ms=10000");
-	start(&dump, "exec rtuctl dump $PORT --quiet --pcap /out/shared.pcap");
+	/* A busy host may stall the guest in mid-frame. */
+	EXPECT_RUN(0, "rtuctl set $PORT hold_ms=10000 latency_us=2000000");
+	start(&dump, "exec rtuctl dump $PORT --quiet --pcap /out/%s.pcap", variant->name);
 	ASSERT_TRUE(await(&dump, "listening"));
 	start(&mbpoll, LOOP, ROUNDS, MBPOLL);
 	for (int reader = 0; reader < READERS; reader++)

@@ -58,17 +58,33 @@ TEST_F(devices, are_not_recorded_where_nothing_can_be_written)
 	EXPECT_RUN(1, "rtuctl dump $PORT --pcap /no/directory");
 }
 
-TEST_F(devices, outrun_a_stopped_dump_which_says_so)
+/* 200 long replies of device 32 pass while the watcher is stopped. */
+static bool outrun_watcher(void)
 {
 	char frame[256];
 
 	sprintf(frame, "200378%0240d", 0);
-	ASSERT_TRUE(watch("dump $PORT"));
-	kill(watcher.pid, SIGSTOP);
-	ASSERT_EQ(watcher.pid, waitpid(watcher.pid, NULL, WUNTRACED));
+	if (kill(watcher.pid, SIGSTOP) || waitpid(watcher.pid, NULL, WUNTRACED) != watcher.pid)
+		return false;
 	for (int i = 0; i < 200; i++)
-		ASSERT_TRUE(bus_inject(&bus, frame, true));
-	kill(watcher.pid, SIGCONT);
+		if (!bus_inject(&bus, frame, true))
+			return false;
+	return !kill(watcher.pid, SIGCONT);
+}
+
+TEST_F(devices, that_are_left_out_of_a_dump_hide_no_loss)
+{
+	ASSERT_TRUE(watch("dump $PORT --address 1 --count 1 --json"));
+	ASSERT_TRUE(outrun_watcher());
+	ASSERT_TRUE(bus_inject(&bus, "01 03 0000 0001", true));
+	EXPECT_EQ(0, finish(&watcher));
+	EXPECT_HAS(json(watcher.out), "\"lost\": ");
+}
+
+TEST_F(devices, outrun_a_stopped_dump_which_says_so)
+{
+	ASSERT_TRUE(watch("dump $PORT"));
+	ASSERT_TRUE(outrun_watcher());
 	EXPECT_EQ(0, stop(&watcher, SIGTERM));
 	EXPECT_HAS(watcher.err, "records were lost");
 	ASSERT_EQ(0, strncmp(watcher.out, "lost ", 5));

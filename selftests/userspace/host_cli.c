@@ -62,7 +62,8 @@ TEST(the_impossible_is_refused_first)
 		{ "send P ''", "no bytes" },
 		{ "send P 00 03 0000 0001", "cannot be broadcast" },
 		{ "send P 01 03 0000 007e", "not 126; --force" },
-		{ "send P 01 03 0000 0001 ffff", "form of function 3" },
+		{ "send P 01 03 0000 0001 ff", "form of function 3" },
+		{ "send P 0b 03 002a 0004 6b65", "ends in 6B 65, but its CRC is 65 6B" },
 		{ "send P 01 10 0000 0002 02 0001", "do not take 2 bytes" },
 		{ "send P 01 83 02", "--no-reply" },
 		{ "send P --with-crc 01 07 0000", "does not end in its CRC" },
@@ -73,7 +74,7 @@ TEST(the_impossible_is_refused_first)
 		{ "dump P --pcap - --json", "cannot share" },
 		{ "dump P --quiet=1", "takes no value" },
 		{ "top P -i 1", "--interval must be" },
-		{ "attach P rs485_rts=low", "need rs485=on" },
+		{ "attach P rs485_rts=low", "rs485_rts needs rs485=on" },
 		{ "attach echo=on", "usage" },
 		{ "attach -c /dev/null", "names no port" },
 		{ "detach", "unknown verb" },
@@ -91,6 +92,8 @@ TEST(a_missing_port_is_status_3)
 	EXPECT_RUN(3, "rtuctl read /no/port 1 holding 0 125 --json");
 	EXPECT_HAS(last.out, "{\"error\": \"port\", \"message\": \"/no/port does not exist");
 	EXPECT_RUN(3, "rtuctl attach /no/port");
+	EXPECT_RUN(3, "rtuctl attach ttyUSB0");
+	EXPECT_HAS(last.err, "PORT is a path");
 	EXPECT_RUN(3, "rtuctl status /");
 	EXPECT_HAS(last.err, "not a serial port");
 }
@@ -117,6 +120,23 @@ TEST(check_prints_the_file_under_the_command_line)
 	EXPECT_HAS(last.out, "\"baud\": 19200, \"parity\": \"even\", \"stop_bits\": 1");
 	EXPECT_RUN(2, "printf '\\nmode=fast' | rtuctl attach --config=/dev/stdin");
 	EXPECT_HAS(last.err, "/dev/stdin: line 2: mode must be");
+}
+
+TEST(keys_that_contradict_each_other_name_their_line)
+{
+	EXPECT_RUN(2, "printf 't35_us=800\\n\\nt15_us=900' | rtuctl attach -c /dev/stdin /dev/x");
+	EXPECT_HAS(last.err, "/dev/stdin: line 3: t15_us (900) must not exceed");
+	EXPECT_RUN(2, "printf '\\nrs485_after_ms=1' | rtuctl attach -c /dev/stdin /dev/x");
+	EXPECT_HAS(last.err, "/dev/stdin: line 2: rs485_after_ms needs rs485=on");
+	EXPECT_RUN(0, "echo rs485_after_ms=1 | rtuctl attach -c /dev/stdin /dev/x --rs485 --check");
+}
+
+TEST(json_is_honoured_behind_a_mistake)
+{
+	EXPECT_RUN(2, "rtuctl read --fast --json");
+	EXPECT_HAS(last.out, "{\"error\": \"usage\", \"message\": \"unknown option");
+	EXPECT_RUN(2, "rtuctl raed --json");
+	EXPECT_HAS(last.out, "{\"error\": \"usage\", \"message\": \"unknown verb");
 }
 
 TEST(every_option_is_in_the_manual_and_is_completed)

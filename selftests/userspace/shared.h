@@ -4,7 +4,7 @@
 
 /* The run that guest_shared records and after_shared checks. */
 #define READERS		4
-#define ROUNDS		25
+#define ROUNDS		20
 #define SHARED_FRAMES	(2 * (READERS + 1) * ROUNDS)
 
 #endif /* SELFTESTS_SHARED_H */

@@ -80,6 +80,8 @@ static int fail_open(struct call *call, const char *path)
 {
 	switch (errno) {
 	case ENOENT:
+		if (!strchr(path, '/'))
+			return fail_port(call, path);
 		return fail(call, STATUS_PORT, "%s does not exist; is it plugged in?", path);
 	case ENOTTY:
 		return fail(call, STATUS_PORT, "%s is not a serial port", path);

@@ -35,11 +35,17 @@ int check_span(unsigned int address, unsigned int function, uint32_t start, uint
 	return 0;
 }
 
+/* The reads and writes. Vendors bend the other functions, so those are not judged. */
+bool check_knows(unsigned int function)
+{
+	return function < ARRAY_SIZE(limits) && limits[function].max;
+}
+
 int check_request(const uint8_t *frame, size_t len, struct why *why)
 {
 	unsigned int function = frame[1], count;
 
-	if (function >= ARRAY_SIZE(limits) || !limits[function].max)
+	if (!check_knows(function))
 		return 0;
 	if (!frame_fits(frame, len, RTU_REQUEST))
 		return refuse(why, "these bytes do not have the form of function %u, %s",

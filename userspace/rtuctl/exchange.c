@@ -4,7 +4,10 @@
  */
 #include <errno.h>
 
+#include "check.h"
 #include "verb.h"
+
+#define ILLEGAL_ADDRESS	2
 
 int exchange(struct call *call, struct rtu_transaction *transaction)
 {
@@ -31,6 +34,17 @@ int exchange(struct call *call, struct rtu_transaction *transaction)
 		    transaction->request[0], transaction->timeout_ms, path);
 }
 
+/* Manuals number input registers from 30001, and holding registers from 40001. */
+static const char *advice(const struct rtu_transaction *transaction, unsigned int code)
+{
+	unsigned int start = get_word(transaction->request + 2);
+
+	if (code != ILLEGAL_ADDRESS || !check_knows(transaction->request[1]) ||
+	    start <= 30000 || start >= 50000)
+		return "";
+	return "; START counts from 0, so a manual's 30001 or 40001 is 0";
+}
+
 /* Fails unless the reply is what the request asked for. */
 int exchange_verdict(struct call *call, const struct rtu_transaction *transaction)
 {
@@ -52,8 +66,8 @@ int exchange_verdict(struct call *call, const struct rtu_transaction *transactio
 		out_number(out, "exception", code);
 		out_string(out, "exception_name", rtu_exception_name(code));
 	}
-	fail(call, STATUS_EXCEPTION, "device %u answered with exception %u, %s", address, code,
-	     rtu_exception_name(code));
+	fail(call, STATUS_EXCEPTION, "device %u answered with exception %u, %s%s", address, code,
+	     rtu_exception_name(code), advice(transaction, code));
 	if (alone)
 		out_end_object(out);
 	return STATUS_EXCEPTION;

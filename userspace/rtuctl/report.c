@@ -72,6 +72,9 @@ int fail_port(struct call *call, const char *path)
 
 	switch (errno) {
 	case ENOENT:
+		if (!slash)
+			return fail(call, STATUS_PORT,
+				    "%s does not exist; PORT is a path like /dev/ttyUSB0", path);
 		return fail(call, STATUS_PORT,
 			    "%s does not exist; rtuctl status lists the attached ports", path);
 	case ENXIO:

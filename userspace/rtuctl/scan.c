@@ -98,6 +98,14 @@ static int ask_each(struct scan *scan, struct out *out)
 	return 0;
 }
 
+/* The port's count, so it includes replies that other programs have missed. */
+static uint64_t late_replies(struct rtu_port *port)
+{
+	struct rtu_counters counters;
+
+	return rtu_get_counters(port, &counters) ? 0 : counters.late_replies;
+}
+
 static int conclude(struct call *call, const struct scan *scan, int error)
 {
 	errno = error;
@@ -117,6 +125,7 @@ static int run(struct call *call)
 {
 	struct scan scan = { .timeout_ms = 200 };
 	struct out *out = &call->out;
+	uint64_t late_before;
 	int error, status;
 	struct why why;
 
@@ -142,7 +151,10 @@ static int run(struct call *call)
 		out_object(out, NULL);
 		out_list(out, "devices");
 	}
+	late_before = late_replies(scan.port);
 	error = -ask_each(&scan, out);
+	if (late_replies(scan.port) > late_before)
+		note("warning: a device answered too late to be listed; try a longer --timeout");
 	rtu_close(scan.port);
 	if (out->json) {
 		out_end_list(out);

@@ -22,15 +22,24 @@ static bool is_standard(const uint8_t *frame, size_t len, bool may_be_reply)
 
 /*
  * Frames are often pasted with their CRC. But data may look like a CRC too, so
- * it is taken for one only where the frame's length leaves no doubt.
+ * the last two bytes are taken for one only where the length leaves no doubt.
  */
 static bool is_plainly_whole(const struct hex *hex, bool may_be_reply)
 {
 	uint8_t longer[RTU_DATA_SIZE] = { 0 };
 
 	memcpy(longer, hex->bytes, hex->len);
-	return ends_in_crc(hex) && is_standard(hex->bytes, hex->len, may_be_reply) &&
+	return hex->len >= RTU_FRAME_MIN && is_standard(hex->bytes, hex->len, may_be_reply) &&
 	       !is_standard(longer, hex->len + RTU_CRC_SIZE, may_be_reply);
+}
+
+static int refuse_crc(const struct hex *hex, struct why *why)
+{
+	const uint8_t *given = hex->bytes + hex->len - RTU_CRC_SIZE;
+	uint16_t crc = rtu_crc(hex->bytes, hex->len - RTU_CRC_SIZE);
+
+	return refuse(why, "the frame ends in %02X %02X, but its CRC is %02X %02X; leave it out",
+		      given[0], given[1], crc & 0xff, crc >> 8);
 }
 
 /* Leaves the whole frame in hex, CRC included. */
@@ -41,8 +50,13 @@ static int complete(const struct call *call, struct hex *hex, struct why *why)
 	if (option(call, "with-crc"))
 		return ends_in_crc(hex) ? 0 :
 		       refuse(why, "the frame does not end in its CRC; see: rtuctl crc --help");
-	if (is_plainly_whole(hex, option(call, "no-reply")))
-		return 0;
+	if (is_plainly_whole(hex, option(call, "no-reply"))) {
+		if (ends_in_crc(hex))
+			return 0;
+		if (check_knows(hex->bytes[1]) && !option(call, "force") &&
+		    !option(call, "no-reply"))
+			return refuse_crc(hex, why);
+	}
 	if (hex->len < RTU_FRAME_MIN - RTU_CRC_SIZE || hex->len > RTU_FRAME_MAX - RTU_CRC_SIZE)
 		return refuse(why, "a frame has 2 to %d bytes before its CRC, not %zu",
 			      RTU_FRAME_MAX - RTU_CRC_SIZE, hex->len);
