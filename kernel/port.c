@@ -104,6 +104,8 @@ struct rtu_port *rtu_port_attach(struct tty_struct *tty)
 	port->tty = tty;
 	strscpy(port->info.tty, tty->name, sizeof(port->info.tty));
 	INIT_LIST_HEAD(&port->bus.senders);
+	/* Nothing is known of the line before now, so the first frame waits too. */
+	port->bus.sent_ns = ktime_get_ns();
 	init_waitqueue_head(&port->gone_wait);
 	rtu_receive_init(port);
 	down_read(&tty->termios_rwsem);

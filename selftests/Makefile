@@ -2,7 +2,7 @@
 #
 # The test programs. vm/programs.sh calls this, after building ../userspace, with
 # O= for the output and KSELFTEST= for the kernel's tools/testing/selftests.
-# Targets: all, demo, fuzz, bench.
+# Targets: all, demo, fuzz.
 
 ifeq ($(O),)
 $(error give the output directory as O=)
@@ -31,19 +31,17 @@ FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 vpath kernel/%.c $(TOP)
 vpath userspace/rtuctl/%.c $(TOP)
 
-.PHONY: all demo fuzz bench
+.PHONY: all demo fuzz
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32
+all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 demo
 	$(MAKE) -C userspace
 
 demo: $(O)/demo_device
 
 fuzz: $(O)/fuzz_framer
 	$(MAKE) -C userspace fuzz
-
-bench: $(patsubst bench/%.c,$(O)/%,$(wildcard bench/*.c))
 
 $(EMPTY_HEADERS):
 	@mkdir -p $(@D)

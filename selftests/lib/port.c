@@ -36,6 +36,15 @@ int open_tty(const char *path, unsigned int baud)
 	return tty;
 }
 
+/* A USB adapter takes its time to appear, and its node comes before it can be opened. */
+int open_appearing(const char *path, unsigned int baud)
+{
+	for (int tries = 0; tries < 600 && access(path, F_OK); tries++)
+		sleep_ns(100 * MSEC);
+	sleep_ns(300 * MSEC);
+	return open_tty(path, baud);
+}
+
 int open_pty(int *far_end, unsigned int baud)
 {
 	int tty;

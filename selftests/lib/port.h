@@ -19,6 +19,7 @@
 uint64_t char_time(unsigned int baud);
 void set_line(int tty, unsigned int baud, const char *format);
 int open_tty(const char *path, unsigned int baud);
+int open_appearing(const char *path, unsigned int baud);
 int open_pty(int *far_end, unsigned int baud);
 int set_ldisc(int tty, int number);
 int attached(int tty);
@@ -54,5 +55,8 @@ int transact(int rtu, struct frame request, uint32_t timeout_ms, struct rtu_tran
 } while (0)
 
 #define NO_FRAME	((struct frame) {})
+
+/* A test that may outlast the harness's half minute. The rig still ends a hang. */
+#define LONG_TEST(fixture, name)	TEST_F_TIMEOUT(fixture, name, 100000)
 
 #endif /* TEST_PORT_H */

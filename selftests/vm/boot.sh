@@ -74,6 +74,7 @@ real)
 		-device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
 		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
+	options+=" kmemleak=on log_buf_len=16M"
 	;;
 *) die "no machine is called $machine" ;;
 esac

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Fails each allocation of a call in turn. watch.sh then looks for leaks.
+ */
+#include <kselftest_harness.h>
+
+#include "rig.h"
+
+#define DEBUGFS	"/sys/kernel/debug/"
+
+FIXTURE(failing) {
+	int nth;
+};
+
+FIXTURE_SETUP(failing)
+{
+	ASSERT_EQ(0, file_put(DEBUGFS "failslab/ignore-gfp-wait", "0"));
+	ASSERT_EQ(0, file_put(DEBUGFS "failslab/verbose", "0"));
+	ASSERT_EQ(0, file_put(DEBUGFS "fail_page_alloc/ignore-gfp-wait", "0"));
+	ASSERT_EQ(0, file_put(DEBUGFS "fail_page_alloc/verbose", "0"));
+	self->nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	ASSERT_LE(0, self->nth);
+}
+
+FIXTURE_TEARDOWN(failing)
+{
+}
+
+static void arm(int nth, int count)
+{
+	char text[16];
+
+	MUST(pwrite(nth, text, sprintf(text, "%d", count), 0) > 0);
+}
+
+/* Disarms, and says whether an allocation was failed. */
+static bool struck(int nth)
+{
+	char left;
+
+	MUST(pread(nth, &left, 1, 0) == 1);
+	arm(nth, 0);
+	return left == '0';
+}
+
+LONG_TEST(failing, attach_unwinds)
+{
+	int tty = sim_open(0, 19200, BYTE_PORT), refused = 0, count = 0;
+
+	for (bool again = true; again;) {
+		int error;
+
+		arm(self->nth, ++count);
+		error = set_ldisc(tty, RTU_LDISC);
+		again = struck(self->nth);
+		refused += !!error;
+		if (error) {
+			EXPECT_EQ(ENOENT, ERROR_OF(access("/sys/class/rtu/rtu0", F_OK)));
+			continue;
+		}
+		sim_inject(tty, REQUEST.b, NULL, REQUEST.len);
+		EXPECT_FRAME(REQUEST, read_frame(tty, 5000));
+		ASSERT_EQ(0, set_ldisc(tty, N_TTY));
+	}
+	TH_LOG("%d allocations, of which %d are needed", count - 1, refused);
+	EXPECT_LE(4, refused);
+}
+
+LONG_TEST(failing, open_unwinds)
+{
+	int tty = attached(sim_open(0, 19200, BYTE_PORT)), refused = 0, count = 0;
+
+	for (bool again = true; again;) {
+		int rtu, error;
+
+		arm(self->nth, ++count);
+		rtu = open("/dev/rtu0", O_RDWR);
+		error = ERROR_OF(rtu);
+		again = struck(self->nth);
+		refused += !!error;
+		EXPECT_EQ(error ? ENOMEM : 0, error);
+		close(rtu);
+	}
+	EXPECT_LE(3, refused);
+	for (int i = 0; i < RTU_READERS_MAX; i++)
+		EXPECT_LE(0, open_rtu(tty, O_RDONLY));
+}
+
+TEST_HARNESS_MAIN

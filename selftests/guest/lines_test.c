@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Unmodified libmodbus on bad lines, at 19200 baud behind a 16550's FIFO. Each
+ * fault is first shown to be one on N_TTY.
+ */
+#include <kselftest_harness.h>
+
+#include "client.h"
+#include "rig.h"
+
+#define ROUNDS		100
+#define COUNT		2
+#define TIMEOUT_MS	100
+#define PAUSE_NS	(100 * MSEC)
+
+enum fault { ZERO_BEFORE, STRAY_AFTER, NOISE_BETWEEN, ECHO_OF_REQUEST, LATE_REPLY, NEIGHBOUR };
+
+struct result {
+	int answers[ANSWER_NONE + 1];
+};
+
+static struct frame request_for(uint8_t address, uint8_t start)
+{
+	struct frame request = { 6, { address, 3, 0, start, 0, COUNT } };
+
+	seal(&request);
+	return request;
+}
+
+static struct frame reply_for(uint8_t address, uint8_t start)
+{
+	struct frame reply = { 3, { address, 3, 2 * COUNT } };
+
+	for (int i = 0; i < COUNT; i++) {
+		reply.b[reply.len++] = (FIRST_VALUE + start + i) >> 8;
+		reply.b[reply.len++] = FIRST_VALUE + start + i;
+	}
+	seal(&reply);
+	return reply;
+}
+
+static int play_device(const struct rig *rig, enum fault fault)
+{
+	for (int round = 0; round < ROUNDS; round++) {
+		struct frame reply = reply_for(1, read_bytes(rig->peer, 8, -1).b[3]);
+		bool fifth = round % 5 == 2;
+
+		sleep_ns(fifth && fault == LATE_REPLY ? (TIMEOUT_MS + 20) * MSEC : 3 * MSEC);
+		if (fifth && fault == ZERO_BEFORE)
+			write_frame(rig->peer, hex("00"));
+		write_frame(rig->peer, reply);
+		if (fifth && fault == STRAY_AFTER)
+			write_frame(rig->peer, (struct frame) { 1, { round * 37 } });
+		if (fifth && fault == NOISE_BETWEEN) {
+			sleep_ns(PAUSE_NS * 9 / 10);
+			write_frame(rig->peer, (struct frame) { 3, { round, round * 3, 0xfe } });
+		}
+	}
+	return 0;
+}
+
+static struct result as_master(const struct rig *rig, enum fault fault)
+{
+	modbus_t *modbus = client_open("/dev/ttySIM0", 1, TIMEOUT_MS);
+	pid_t device = SPAWN(play_device(rig, fault));
+	struct result result = {};
+
+	for (int round = 0; round < ROUNDS; round++) {
+		result.answers[client_ask(modbus, round, COUNT)]++;
+		sleep_ns(PAUSE_NS);
+	}
+	stop(device);
+	modbus_close(modbus);
+	return result;
+}
+
+static struct result as_slave(const struct rig *rig)
+{
+	pid_t slave = client_serve("/dev/ttySIM0", 1);
+	struct result result = {};
+
+	for (int round = 0; round < ROUNDS; round++) {
+		struct frame due = reply_for(1, round), got;
+
+		say(rig, request_for(2, round));
+		if (round % 2)
+			say(rig, reply_for(2, round));
+		else
+			sleep_ns(TIMEOUT_MS * MSEC);
+		say(rig, request_for(1, round));
+		got = read_bytes(rig->peer, due.len, TIMEOUT_MS);
+		result.answers[same(&due, &got) ? ANSWER_RIGHT :
+			       got.len ? ANSWER_WRONG : ANSWER_NONE]++;
+		sleep_ns(5 * rig->char_ns);
+	}
+	stop(slave);
+	return result;
+}
+
+/* On N_TTY if there are no @settings. */
+static struct result run(enum fault fault, const char *settings)
+{
+	struct sim_config config = FIFO_PORT;
+	struct result result;
+	struct rig rig;
+
+	config.echo = fault == ECHO_OF_REQUEST;
+	rig = rig_open(19200, config);
+	if (settings)
+		configure(rig.tty, settings);
+	else
+		MUST(!set_ldisc(rig.tty, N_TTY));
+	result = fault == NEIGHBOUR ? as_slave(&rig) : as_master(&rig, fault);
+	close(rig.rtu);
+	close(rig.tty);
+	close(rig.peer);
+	return result;
+}
+
+FIXTURE(line) {
+};
+
+FIXTURE_VARIANT(line) {
+	enum fault fault;
+	const char *settings;
+	int right;
+};
+
+FIXTURE_VARIANT_ADD(line, with_00_before_replies) { ZERO_BEFORE, "", ROUNDS };
+FIXTURE_VARIANT_ADD(line, with_a_stray_byte_after_replies) { STRAY_AFTER, "", ROUNDS };
+FIXTURE_VARIANT_ADD(line, with_noise_while_idle) { NOISE_BETWEEN, "", ROUNDS };
+FIXTURE_VARIANT_ADD(line, with_echo) { ECHO_OF_REQUEST, "echo=on", ROUNDS };
+FIXTURE_VARIANT_ADD(line, with_late_replies) { LATE_REPLY, "role=master", ROUNDS * 4 / 5 };
+FIXTURE_VARIANT_ADD(line, with_a_silent_neighbour) { NEIGHBOUR, "address=1", ROUNDS };
+
+FIXTURE_SETUP(line)
+{
+}
+
+FIXTURE_TEARDOWN(line)
+{
+}
+
+LONG_TEST(line, libmodbus_gets_every_answer_right)
+{
+	struct result before = run(variant->fault, NULL);
+	struct result after = run(variant->fault, variant->settings);
+
+	TH_LOG("N_TTY: %d right, %d wrong; n_rtu: %d right, %d wrong",
+	       before.answers[ANSWER_RIGHT], before.answers[ANSWER_WRONG],
+	       after.answers[ANSWER_RIGHT], after.answers[ANSWER_WRONG]);
+	EXPECT_GT(variant->right, before.answers[ANSWER_RIGHT]);
+	EXPECT_EQ(variant->right, after.answers[ANSWER_RIGHT]);
+	EXPECT_EQ(0, after.answers[ANSWER_WRONG]);
+}
+
+TEST_HARNESS_MAIN

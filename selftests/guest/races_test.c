@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * One thread attaches a port and ends it in every way, CYCLES times, while the
+ * others do all that can be done to it. The kernel's checkers are the judges;
+ * this adds that nothing hangs, fails strangely or reads a false frame.
+ */
+#include <kselftest_harness.h>
+#include <pthread.h>
+#include <rtu.h>
+#include <stdatomic.h>
+#include <sys/syscall.h>
+
+#include "rig.h"
+
+#define BAUD		921600
+#define RELOAD_EVERY	50
+
+enum role { READER, TAP, WRITER, CALLER, SECOND_CALLER, MEDDLER, ROLES };
+enum driver { SIMULATOR, UART, PTY, DRIVERS };
+
+static atomic_int target, pty_number;
+static atomic_uint successes[ROLES], surprises;
+static atomic_bool finished;
+
+static void check(enum role role, long result)
+{
+	static const int usual[] = { EINTR, EAGAIN, EIO, ENODEV, ENOTTY, ETIMEDOUT, EBUSY };
+
+	successes[role] += result >= 0;
+	for (size_t i = 0; result < 0 && i < ARRAY_SIZE(usual); i++)
+		result = errno == usual[i] ? 0 : result;
+	if (result < 0 && surprises++ < 10)
+		printf("# role %d: %m\n", role);
+}
+
+static int open_target(int flags)
+{
+	char path[32];
+
+	if (target == PTY)
+		sprintf(path, "/dev/pts/%d", pty_number);
+	else
+		strcpy(path, target == UART ? "/dev/ttyS1" : "/dev/ttySIM0");
+	return open(path, O_RDWR | O_NOCTTY | flags);
+}
+
+static long read_tap(int rtu)
+{
+	struct rtu_record record;
+	long result = read(rtu, &record, sizeof(record));
+
+	surprises += result > 0 && rtu_crc(record.data, record.len);
+	return result;
+}
+
+static long call(int rtu, uint64_t *seed)
+{
+	struct rtu_transaction t;
+	struct frame due = REPLY, got;
+
+	if (!below(seed, 4))
+		return write(rtu, REQUEST.b, 6);
+	errno = transact(rtu, REQUEST, 1 + below(seed, 20), &t);
+	got = frame_of(t.reply);
+	surprises += !errno && !same(&due, &got);
+	return errno ? -1 : 0;
+}
+
+static long meddle(int fd, uint64_t *seed)
+{
+	struct rtu_settings change = {
+		.mask = RTU_SET_MODE | RTU_SET_ROLE | RTU_SET_ECHO | RTU_SET_MAX_AGE,
+		.mode = !below(seed, 4),
+		.role = below(seed, 3),
+		.echo = !below(seed, 4),
+		.max_age_ms = below(seed, 3),
+	};
+	struct termios termios;
+
+	switch (below(seed, 7)) {
+	case 0:
+		if (tcgetattr(fd, &termios))
+			return -1;
+		cfsetspeed(&termios, below(seed, 2) ? B115200 : B921600);
+		return ioctl(fd, TCSETS, &termios);
+	case 1:
+		return tcflush(fd, below(seed, 2) ? TCIFLUSH : TCIOFLUSH);
+	case 2:
+		return ioctl(fd, FIONREAD, &(int) { 0 });
+	case 3:
+		return ioctl(fd, RTU_IOC_GET_COUNTERS, &(struct rtu_counters) {});
+	case 4:
+		file_text("/sys/class/rtu/rtu0/%s", below(seed, 2) ? "tty_dev" : "counters/expired");
+		return 0;
+	default:
+		/* The tty may have been hung up since it was opened. */
+		return ioctl(fd, RTU_IOC_SET_SETTINGS, &change) && errno != EBADF ? -1 : 0;
+	}
+}
+
+static long act(enum role role, int fd, uint64_t *seed)
+{
+	uint8_t bytes[RTU_FRAME_MAX];
+	long result;
+
+	switch (role) {
+	case READER:
+		if (below(seed, 2))
+			events(fd, POLLIN, 1);
+		result = read(fd, bytes, 1 + below(seed, sizeof(bytes)));
+		errno = result ? errno : EIO;
+		return result ?: -1;
+	case TAP:
+		return read_tap(fd);
+	case WRITER:
+		return write(fd, REQUEST.b, REQUEST.len);
+	case MEDDLER:
+		return meddle(fd, seed);
+	default:
+		return call(fd, seed);
+	}
+}
+
+static void *work(void *arg)
+{
+	enum role role = (uintptr_t)arg;
+	uint64_t seed = env_number("SEED", 1) * ROLES + role;
+
+	while (!finished) {
+		bool on_tty = role == READER || role == WRITER || (role == MEDDLER && below(&seed, 3));
+		int flags = below(&seed, 4) ? 0 : O_NONBLOCK;
+		int fd = on_tty ? open_target(flags) : open("/dev/rtu0", O_RDWR | flags);
+
+		for (int i = below(&seed, 16); fd >= 0 && i >= 0; i--) {
+			long result = act(role, fd, &seed);
+
+			check(role, result);
+			if (result < 0 && errno != EINTR && errno != ETIMEDOUT)
+				break;
+		}
+		close(fd);
+		usleep(below(&seed, fd < 0 ? 8000 : 2000));
+	}
+	return NULL;
+}
+
+static void interrupt_all(const pthread_t *threads)
+{
+	for (int role = 0; role < ROLES; role++)
+		pthread_kill(threads[role], SIGUSR1);
+}
+
+static void flood(int far_end, uint64_t *seed)
+{
+	struct frame frame = below(seed, 3) ? REPLY : numbered(2, 6 + below(seed, 250), 1);
+	static uint8_t drained[4096];
+
+	if (!below(seed, 5))
+		frame.b[below(seed, frame.len)] ^= 1 << below(seed, 8);
+	MUST(read(far_end, drained, sizeof(drained)) >= 0 || errno == EAGAIN);
+	MUST(write(far_end, frame.b, frame.len) >= 0 || errno == EAGAIN);
+}
+
+static int open_ends(enum driver driver, int *far_end)
+{
+	struct sim_config fifo = FIFO_PORT;
+	int tty, number;
+
+	if (driver == PTY) {
+		tty = open_pty(far_end, BAUD);
+		MUST(!ioctl(*far_end, TIOCGPTN, &number));
+		pty_number = number;
+	} else if (driver == UART) {
+		*far_end = open_tty("/dev/ttyS2", 115200);
+		tty = open_tty("/dev/ttyS1", 115200);
+	} else {
+		*far_end = sim_open(1, BAUD, fifo);
+		tty = sim_open(0, BAUD, fifo);
+	}
+	set_blocking(*far_end, false);
+	target = driver;
+	return tty;
+}
+
+static void run_cycle(const pthread_t *threads, uint64_t *seed)
+{
+	int far_end, tty = attached(open_ends(below(seed, DRIVERS), &far_end));
+
+	configure(tty, "t35_us=100 t15_us=100 latency_us=500 guard_ms=2 hold_ms=2");
+	for (int i = below(seed, 12); i > 0; i--) {
+		flood(far_end, seed);
+		if (!below(seed, 3))
+			pthread_kill(threads[below(seed, ROLES)], SIGUSR1);
+		usleep(below(seed, 3000));
+	}
+
+	/* Otherwise the last close ends it, whichever thread makes that. */
+	if (below(seed, 3))
+		MUST(below(seed, 2) ? !ioctl(tty, TIOCVHANGUP) : !set_ldisc(tty, N_TTY));
+	close(tty);
+	close(far_end);
+	do {
+		interrupt_all(threads);
+		usleep(1000);
+		/* The others may keep it open by turns. */
+		if (!below(seed, 8)) {
+			tty = open_target(O_NONBLOCK);
+			ioctl(tty, TIOCVHANGUP);
+			close(tty);
+		}
+	} while (!access("/sys/class/rtu/rtu0", F_OK));
+}
+
+/* Unloads at the first moment that the kernel allows it. */
+static int reload(void)
+{
+	int module = open("/modules/n_rtu.ko", O_RDONLY), error;
+
+	while (syscall(SYS_delete_module, "n_rtu", O_NONBLOCK)) {
+		if (errno != EAGAIN)
+			return errno;
+		usleep(500);
+	}
+	error = ERROR_OF(syscall(SYS_finit_module, module, "", 0));
+	close(module);
+	return error;
+}
+
+FIXTURE(races) {
+	pthread_t threads[ROLES];
+};
+
+FIXTURE_SETUP(races)
+{
+	catch_signal(SIGUSR1, 0);
+	for (uintptr_t role = 0; role < ROLES; role++)
+		ASSERT_EQ(0, pthread_create(&self->threads[role], NULL, work, (void *)role));
+}
+
+FIXTURE_TEARDOWN(races)
+{
+	finished = true;
+	for (int role = 0; role < ROLES; role++) {
+		while (pthread_tryjoin_np(self->threads[role], NULL)) {
+			pthread_kill(self->threads[role], SIGUSR1);
+			usleep(10000);
+		}
+	}
+}
+
+LONG_TEST(races, everything_against_everything)
+{
+	uint64_t seed = env_number("SEED", 1), cycles = env_number("CYCLES", 300);
+
+	for (uint64_t cycle = 1; cycle <= cycles; cycle++) {
+		run_cycle(self->threads, &seed);
+		if (cycle % RELOAD_EVERY == 0)
+			ASSERT_EQ(0, reload());
+		if (cycle % 1000 == 0)
+			TH_LOG("%lu cycles", cycle);
+	}
+	TH_LOG("%lu cycles: %u reads, %u records, %u writes, %u calls, %u changes", cycles,
+	       successes[READER], successes[TAP], successes[WRITER],
+	       successes[CALLER] + successes[SECOND_CALLER], successes[MEDDLER]);
+	EXPECT_EQ(0, surprises);
+	for (int role = 0; role < ROLES; role++)
+		EXPECT_LT(0, successes[role]);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,216 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * RTU_IOC_TRANSACT, with the test as the device.
+ */
+#include <kselftest_harness.h>
+
+#include "rig.h"
+
+#define OTHER_REQUEST	sealed("01 03 0020 0002")
+#define OTHER_REPLY	sealed("01 03 04 aaaa bbbb")
+#define WRONG_REPLY	200
+
+/* Returns an errno, WRONG_REPLY, or 0 for @reply. */
+static int ask(const struct rig *rig, struct frame request, uint32_t timeout_ms, struct frame reply)
+{
+	struct rtu_transaction t;
+	int error = transact(rig->rtu, request, timeout_ms, &t);
+	struct frame got = frame_of(t.reply);
+
+	return error ?: same(&got, &reply) ? 0 : WRONG_REPLY;
+}
+
+/* Starts a caller, and gives it time to join the queue. */
+static pid_t caller(const struct rig *rig, struct frame request, uint32_t timeout_ms,
+		    struct frame reply)
+{
+	pid_t pid = SPAWN(ask(rig, request, timeout_ms, reply));
+
+	sleep_ns(30 * MSEC);
+	return pid;
+}
+
+TEST(only_the_matching_reply_ends_the_wait)
+{
+	struct rig rig = rig_open(19200, FIFO_PORT);
+	pid_t pid = caller(&rig, REQUEST, 1000, REPLY);
+
+	EXPECT_FRAME(REQUEST, hear(&rig, 8));
+	say(&rig, sealed("02 03 04 0000 0001"));
+	say(&rig, sealed("01 04 04 0000 0001"));
+	say(&rig, sealed("01 84 02"));
+	say(&rig, REQUEST);
+	EXPECT_TRUE(running(pid));
+	say(&rig, REPLY);
+	EXPECT_EQ(0, outcome(pid));
+	EXPECT_EQ(4, counters(rig.tty).tty_frames);
+}
+
+TEST(an_exception_is_a_reply_that_taps_see_and_the_tty_does_not)
+{
+	struct rig rig = rig_open(19200, FIFO_PORT);
+	pid_t pid = caller(&rig, REQUEST, 1000, sealed("01 83 02"));
+
+	say(&rig, sealed("01 83 02"));
+	EXPECT_EQ(0, outcome(pid));
+	EXPECT_EQ(RTU_FLAG_REPLY | RTU_FLAG_TRANSACTION, read_record(rig.rtu, 0).flags);
+	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, SETTLE_MS));
+}
+
+TEST(the_timeout_counts_from_the_end_of_sending)
+{
+	struct rig rig = rig_open(9600, BYTE_PORT);
+
+	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, numbered(1, 200, 1), 50, NULL));
+	EXPECT_BETWEEN(50 * MSEC, 51 * MSEC, now_ns() - sim_stats(rig.tty).end_ns);
+	EXPECT_EQ(1, counters(rig.tty).timeouts);
+}
+
+TEST(a_vendor_reply_in_time_may_wait_for_silence)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pid = caller(&rig, sealed("01 41 01"), 45, sealed("01 41 020304"));
+
+	say(&rig, sealed("01 41 020304"));
+	EXPECT_EQ(0, outcome(pid));
+}
+
+TEST(a_bad_request_is_not_sent)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	struct rtu_transaction t = { .timeout_ms = 10, .len = 2, .request = { 1, 7 }, .flags = 1 };
+
+	EXPECT_EQ(EINVAL, ERROR_OF(ioctl(rig.rtu, RTU_IOC_TRANSACT, &t)));
+	t.flags = 0;
+	t.reserved[4] = 1;
+	EXPECT_EQ(EINVAL, ERROR_OF(ioctl(rig.rtu, RTU_IOC_TRANSACT, &t)));
+	EXPECT_EQ(EFAULT, ERROR_OF(ioctl(rig.rtu, RTU_IOC_TRANSACT, NULL)));
+	EXPECT_EQ(EINVAL, transact(rig.rtu, REQUEST, 0, NULL));
+	EXPECT_EQ(EINVAL, transact(rig.rtu, REQUEST, RTU_WAIT_MAX_MS + 1, NULL));
+	EXPECT_EQ(EINVAL, transact(rig.rtu, sealed("01 83 02"), 10, NULL));
+	EXPECT_EQ(EINVAL, transact(rig.rtu, sealed("01 00"), 10, NULL));
+	EXPECT_EQ(EMSGSIZE, transact(rig.rtu, sealed("01"), 10, NULL));
+	EXPECT_EQ(EMSGSIZE, transact(rig.rtu, numbered(1, RTU_FRAME_MAX + 1, 1), 10, NULL));
+	EXPECT_EQ(0, sim_stats(rig.tty).writes);
+}
+
+TEST(callers_are_served_in_order)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pids[8];
+
+	for (size_t i = 0; i < ARRAY_SIZE(pids); i++)
+		pids[i] = caller(&rig, numbered(i + 1, 4, 0), 5000, numbered(i + 1, 10, i));
+	for (size_t i = 0; i < ARRAY_SIZE(pids); i++) {
+		EXPECT_FRAME(numbered(i + 1, 4, 0), read_bytes(rig.peer, 100, 20));
+		say(&rig, numbered(i + 1, 10, i));
+		EXPECT_EQ(0, outcome(pids[i]));
+	}
+}
+
+TEST(a_broadcast_returns_at_once_and_holds_the_bus)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	struct frame broadcast = sealed("00 06 0001 0002");
+	uint64_t start_ns = now_ns();
+
+	EXPECT_EQ(0, ask(&rig, broadcast, 0, NO_FRAME));
+	EXPECT_GT(10 * MSEC, now_ns() - start_ns);
+	configure(rig.rtu, "turnaround_ms=30");
+	EXPECT_EQ(0, ask(&rig, broadcast, 0, NO_FRAME));
+	EXPECT_BETWEEN(99 * MSEC, 101 * MSEC, sim_stats(rig.tty).silence_ns);
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	EXPECT_BETWEEN(29 * MSEC, 31 * MSEC, sim_stats(rig.tty).silence_ns);
+}
+
+FIXTURE(late) {
+	struct rig rig;
+};
+
+FIXTURE_VARIANT(late) {
+	int signal, outcome;
+};
+
+FIXTURE_VARIANT_ADD(late, after_a_timeout) { 0, ETIMEDOUT };
+FIXTURE_VARIANT_ADD(late, after_a_signal) { SIGUSR1, EINTR };
+FIXTURE_VARIANT_ADD(late, after_a_kill) { SIGKILL, -SIGKILL };
+
+FIXTURE_SETUP(late)
+{
+	self->rig = rig_open(19200, FIFO_PORT);
+	catch_signal(SIGUSR1, SA_RESTART);
+}
+
+FIXTURE_TEARDOWN(late)
+{
+}
+
+TEST_F(late, a_reply_goes_to_no_other_caller)
+{
+	struct rig *rig = &self->rig;
+	pid_t first = caller(rig, REQUEST, 200, REPLY);
+	pid_t second = caller(rig, OTHER_REQUEST, 200, OTHER_REPLY);
+
+	kill(first, variant->signal);
+	EXPECT_EQ(variant->outcome, outcome(first));
+	EXPECT_FRAME(REQUEST, read_bytes(rig->peer, 100, 150));
+	say(rig, REPLY);
+	EXPECT_FRAME(OTHER_REQUEST, hear(rig, 8));
+	say(rig, OTHER_REPLY);
+	EXPECT_EQ(0, outcome(second));
+
+	EXPECT_EQ(1, counters(rig->tty).late_replies);
+	EXPECT_TRUE(read_record(rig->rtu, 0).flags & RTU_FLAG_LATE);
+	EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, 0));
+}
+
+TEST(the_guard_ends_by_itself)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	configure(rig.rtu, "guard_ms=70");
+	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, REQUEST, 20, NULL));
+	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, REQUEST, 20, NULL));
+	EXPECT_BETWEEN(89 * MSEC, 91 * MSEC, sim_stats(rig.tty).silence_ns);
+}
+
+TEST(a_master_on_the_tty_and_a_caller_take_turns)
+{
+	struct rig rig = rig_open(19200, FIFO_PORT);
+	pid_t pid, writer;
+
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	pid = caller(&rig, OTHER_REQUEST, 1000, OTHER_REPLY);
+	EXPECT_FRAME(REQUEST, read_bytes(rig.peer, 100, 300));
+	say(&rig, REPLY);
+	EXPECT_FRAME(REPLY, read_frame(rig.tty, 0));
+
+	writer = SPAWN(write_frame(rig.tty, REQUEST));
+	EXPECT_FRAME(OTHER_REQUEST, read_bytes(rig.peer, 100, 300));
+	say(&rig, OTHER_REPLY);
+	EXPECT_EQ(0, outcome(pid));
+	EXPECT_EQ(0, outcome(writer));
+	EXPECT_FRAME(REQUEST, hear(&rig, 8));
+	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, 0));
+}
+
+TEST(an_unanswered_master_holds_callers_but_not_itself)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pid;
+
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	EXPECT_GT(5 * MSEC, sim_stats(rig.tty).silence_ns);
+	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, OTHER_REQUEST, 1, NULL));
+	EXPECT_BETWEEN(999 * MSEC, 1001 * MSEC, sim_stats(rig.tty).silence_ns);
+
+	/* Asking again shows that it has given up, which cuts the hold to a guard time. */
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	pid = caller(&rig, OTHER_REQUEST, 1, NO_FRAME);
+	SPAWN(write_frame(rig.tty, REQUEST));
+	EXPECT_EQ(ETIMEDOUT, outcome(pid));
+	EXPECT_BETWEEN(250 * MSEC, 320 * MSEC, sim_stats(rig.tty).silence_ns);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The real 8250 driver at 9600 8E1. The 16550 is in loopback, so that a byte
+ * put into its transmitter goes through its receive FIFO and interrupt.
+ */
+#include <kselftest_harness.h>
+#include <sys/io.h>
+
+#include "port.h"
+
+#define TTYS1_DATA	0x2f8
+#define TIOCM_LOOP	0x8000
+#define TRIGGER		"/sys/class/tty/ttyS1/rx_trig_bytes"
+#define BAUD		9600
+#define LONGEST		255
+
+FIXTURE(uart) {
+	int tty;
+};
+
+FIXTURE_SETUP(uart)
+{
+	self->tty = attached(open_tty("/dev/ttyS1", BAUD));
+	ASSERT_EQ(0, ioctl(self->tty, TIOCMBIS, &(int) { TIOCM_LOOP }));
+	ASSERT_EQ(0, ioperm(TTYS1_DATA, 1, 1));
+	ASSERT_EQ(0, file_put(TRIGGER, "8"));
+}
+
+FIXTURE_TEARDOWN(uart)
+{
+	file_put(TRIGGER, "8");
+}
+
+static struct frame of_length(size_t len)
+{
+	return len == 5 ? sealed("01 91 04") : numbered(1, len, len);
+}
+
+/* Sends every length up to @longest, 3.5 characters apart, and a damaged copy of some. */
+static int send_all(size_t longest)
+{
+	uint64_t char_ns = char_time(BAUD), ns = now_ns();
+
+	go_realtime(10);
+	for (size_t len = RTU_FRAME_MIN; len <= longest; len++) {
+		for (int damaged = len % 50 == 8; damaged >= 0; damaged--) {
+			struct frame frame = of_length(len);
+
+			frame.b[len - 1] ^= damaged;
+			for (size_t i = 0; i < len; i++) {
+				sleep_until(ns += char_ns);
+				outb(frame.b[i], TTYS1_DATA);
+			}
+			ns += char_ns * 7 / 2 + char_ns / 20;
+		}
+	}
+	return 0;
+}
+
+LONG_TEST(uart, each_length_comes_in_one_read_and_a_bad_crc_does_not)
+{
+	pid_t sender = SPAWN(send_all(LONGEST));
+
+	for (size_t len = RTU_FRAME_MIN; len <= LONGEST; len++)
+		EXPECT_FRAME(of_length(len), read_frame(self->tty, 1000));
+	EXPECT_FRAME(NO_FRAME, read_frame(self->tty, SETTLE_MS));
+	EXPECT_EQ(0, outcome(sender));
+	EXPECT_EQ(5, counters(self->tty).crc_errors);
+	EXPECT_LT(1000, counters(self->tty).rx_batches);
+}
+
+TEST_F(uart, strict_mode_works_with_a_trigger_of_one)
+{
+	pid_t sender;
+
+	ASSERT_EQ(0, file_put(TRIGGER, "1"));
+	configure(self->tty, "mode=strict");
+	sender = SPAWN(send_all(30));
+	for (size_t len = RTU_FRAME_MIN; len <= 30; len++)
+		EXPECT_FRAME(of_length(len), read_frame(self->tty, 1000));
+	EXPECT_EQ(0, outcome(sender));
+	EXPECT_EQ(1, counters(self->tty).crc_errors);
+}
+
+TEST_F(uart, what_is_sent_comes_back_as_echo)
+{
+	int rtu = open_rtu(self->tty, O_RDONLY);
+
+	configure(self->tty, "echo=on");
+	want_records(rtu, RTU_WANT_REJECT);
+	EXPECT_EQ(0, write_frame(self->tty, of_length(12)));
+	EXPECT_EQ(0, tcdrain(self->tty));
+	EXPECT_FRAME(of_length(12), frame_of(read_record(rtu, SETTLE_MS)));
+	EXPECT_FRAME(NO_FRAME, read_frame(self->tty, SETTLE_MS));
+	EXPECT_EQ(1, counters(self->tty).echoes);
+}
+
+/* In loopback, RTS comes back as CTS. */
+TEST_F(uart, rts_can_be_switched)
+{
+	int lines;
+
+	ASSERT_EQ(0, ioctl(self->tty, TIOCMBIC, &(int) { TIOCM_RTS }));
+	ASSERT_EQ(0, ioctl(self->tty, TIOCMGET, &lines));
+	EXPECT_FALSE(lines & TIOCM_CTS);
+	ASSERT_EQ(0, ioctl(self->tty, TIOCMBIS, &(int) { TIOCM_RTS }));
+	ASSERT_EQ(0, ioctl(self->tty, TIOCMGET, &lines));
+	EXPECT_TRUE(lines & TIOCM_CTS);
+}
+
+TEST_HARNESS_MAIN

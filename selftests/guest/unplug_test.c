@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Pulls out the emulated FTDI, through QEMU's monitor, and plugs it in again.
+ */
+#include <kselftest_harness.h>
+
+#include "rig.h"
+
+#define PATIENCE_MS	20000
+
+FIXTURE(ftdi) {
+	int monitor, tty, rtu, far;
+};
+
+static void tell(int monitor, const char *command)
+{
+	MUST(dprintf(monitor, "%s\n", command) > 0);
+	while (read_frame(monitor, 300).len)
+		;
+}
+
+FIXTURE_SETUP(ftdi)
+{
+	self->monitor = open_tty("/dev/hvc0", 19200);
+	self->far = open_tty("/dev/ttyS3", 19200);
+	self->tty = attached(open_appearing("/dev/ttyUSB0", 19200));
+	self->rtu = open_rtu(self->tty, O_RDWR);
+	configure(self->tty, "latency_us=2000000");
+}
+
+/* The end of both tests: nothing is left, and the adapter works again. */
+FIXTURE_TEARDOWN(ftdi)
+{
+	close(self->tty);
+	close(self->rtu);
+	EXPECT_STREQ("0", file_text("/sys/module/n_rtu/refcnt"));
+	EXPECT_EQ(ENOENT, ERROR_OF(access("/sys/class/rtu/rtu0", F_OK)));
+
+	tell(self->monitor, "device_add usb-serial,id=ftdi,chardev=ftdi");
+	self->tty = attached(open_appearing("/dev/ttyUSB0", 19200));
+	configure(self->tty, "latency_us=2000000");
+	write_frame(self->far, REPLY);
+	EXPECT_FRAME(REPLY, read_frame(self->tty, PATIENCE_MS));
+	EXPECT_EQ(0, write_frame(self->tty, REQUEST));
+	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
+}
+
+LONG_TEST(ftdi, unplugged_in_mid_frame)
+{
+	pid_t reader = SPAWN(read(self->tty, &(uint8_t) { 0 }, 1));
+	pid_t tap = SPAWN(events(self->rtu, 0, PATIENCE_MS));
+
+	want_records(self->rtu, RTU_WANT_RX | RTU_WANT_REJECT);
+	write_frame(self->far, hex("01 03 04 12 34"));
+	while (counters(self->rtu).rx_bytes < 5)
+		sleep_ns(10 * MSEC);
+	tell(self->monitor, "device_del ftdi");
+	EXPECT_EQ(0, outcome(reader));
+	EXPECT_EQ(POLLHUP, outcome(tap));
+	EXPECT_EQ(RTU_REASON_CRC, read_record(self->rtu, 0).reason);
+}
+
+LONG_TEST(ftdi, unplugged_in_mid_transaction)
+{
+	pid_t caller = SPAWN(transact(self->rtu, REQUEST, RTU_WAIT_MAX_MS, NULL)), queued, writer;
+
+	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
+	queued = SPAWN(transact(self->rtu, REQUEST, RTU_WAIT_MAX_MS, NULL));
+	writer = SPAWN(write_frame(self->tty, REQUEST));
+	sleep_ns(500 * MSEC);
+	tell(self->monitor, "device_del ftdi");
+	EXPECT_EQ(ENODEV, outcome(caller));
+	EXPECT_EQ(ENODEV, outcome(queued));
+	EXPECT_EQ(EIO, outcome(writer));
+}
+
+TEST_HARNESS_MAIN
