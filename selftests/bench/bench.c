@@ -59,7 +59,7 @@ static struct result print_cost(const struct trial *trial)
 	return r;
 }
 
-static void measure_job(struct figures *f, enum job job, uint8_t order, const char *title)
+static void measure_job(struct figures *f, enum job which, __u8 order, const char *title)
 {
 	print_cost_heading(title);
 	for (size_t i = 0; i < ARRAY_SIZE(clients); i++) {
@@ -73,9 +73,9 @@ static void measure_job(struct figures *f, enum job job, uint8_t order, const ch
 		trial.order = order;
 		result = print_cost(&trial);
 		if (is(&trial, "libmodbus"))
-			(trial.n_rtu ? f->n_rtu : f->n_tty)[job] = result;
+			(trial.n_rtu ? f->n_rtu : f->n_tty)[which] = result;
 		else if (is(&trial, "librtu"))
-			f->native[job] = result;
+			f->native[which] = result;
 	}
 }
 
@@ -104,7 +104,7 @@ static void measure_rates(struct figures *f)
 {
 	static const unsigned int bauds[] = { 9600, 19200, 38400, 57600, 115200 };
 
-	printf("\nPolls a second for 10 registers on a byte-wise port, and %% of the wire's limit\n");
+	printf("\nPolls a second of 10 registers, byte-wise port, and %% of the wire's limit\n");
 	printf("%-16s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(bauds); j++)
 		printf(" %13u", bauds[j]);
@@ -160,6 +160,7 @@ int main(int argc, char **argv)
 	measure_job(&f, SHORT_REPLY, 10, "Reading 10 registers");
 	measure_job(&f, LONG_REPLY, 125, "Reading 125 registers");
 	measure_job(&f, SERVED_REQUEST, ORDER_SERVE, "Serving 10 registers, as one of ten slaves");
+	f.bare_worker_ns = bare_worker_ns(BAUD);
 	measure_flat_out();
 	measure_rates(&f);
 	targets_print(&f);

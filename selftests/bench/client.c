@@ -24,9 +24,9 @@ static const struct client *find_client(const char *name)
 
 int main(int argc, char **argv)
 {
-	uint16_t values[RTU_READ_REGISTERS_MAX] = {};
+	__u16 values[RTU_READ_REGISTERS_MAX] = {};
 	const struct client *client;
-	uint8_t order;
+	__u8 order;
 
 	if (argc != 5)
 		errx(2, "usage: client NAME PORT BAUD master|slave");

@@ -7,6 +7,8 @@
 #ifndef BENCH_CLIENT_H
 #define BENCH_CLIENT_H
 
+#include <linux/types.h>
+
 #include "frames.h"
 
 /* Any other order is a number of holding registers to read. */
@@ -29,10 +31,10 @@
  * @last: the last
  */
 struct outcome {
-	uint64_t done_ns;
-	uint32_t ok;
-	uint16_t first;
-	uint16_t last;
+	__u64 done_ns;
+	__u32 ok;
+	__u16 first;
+	__u16 last;
 };
 
 /**
@@ -45,18 +47,18 @@ struct outcome {
 struct client {
 	const char *name;
 	void (*open)(const char *path, unsigned int baud, bool slave);
-	bool (*read)(unsigned int count, uint16_t *values);
+	bool (*read)(unsigned int count, __u16 *values);
 	bool (*serve)(void);
 };
 
 extern const struct client libmodbus_client, librtu_client, timer_client;
 
-static inline uint64_t char_ns(unsigned int baud)
+static inline __u64 char_ns(unsigned int baud)
 {
 	return CHAR_BITS * SEC / baud;
 }
 
-static inline uint64_t t35_ns(unsigned int baud)
+static inline __u64 t35_ns(unsigned int baud)
 {
 	return baud > 19200 ? 1750 * USEC : char_ns(baud) * 7 / 2;
 }

@@ -21,14 +21,14 @@ static void open_port(const char *path, unsigned int baud, bool slave)
 	}
 }
 
-static bool read_registers(unsigned int count, uint16_t *values)
+static bool read_registers(unsigned int count, __u16 *values)
 {
 	return modbus_read_registers(context, 0, count, values) == (int)count;
 }
 
 static bool serve(void)
 {
-	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
+	__u8 request[MODBUS_RTU_MAX_ADU_LENGTH];
 	int len;
 
 	do {

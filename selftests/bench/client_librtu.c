@@ -19,14 +19,14 @@ static void open_port(const char *path, unsigned int baud, bool slave)
 	MUST(!slave || !rtu_set_filter(port, &filter));
 }
 
-static bool read_registers(unsigned int count, uint16_t *values)
+static bool read_registers(unsigned int count, __u16 *values)
 {
 	return !rtu_read(port, ADDRESS, RTU_HOLDING_REGISTERS, 0, count, values);
 }
 
 static bool serve(void)
 {
-	uint8_t reply[3 + 2 * SERVED_REGISTERS] = {
+	__u8 reply[3 + 2 * SERVED_REGISTERS] = {
 		ADDRESS, RTU_HOLDING_REGISTERS, 2 * SERVED_REGISTERS
 	};
 	struct rtu_record request;

@@ -48,7 +48,7 @@ static bool send_frame(struct frame *frame)
 	return write(port.fd, frame->b, frame->len) == (ssize_t)frame->len;
 }
 
-static bool read_registers(unsigned int count, uint16_t *values)
+static bool read_registers(unsigned int count, __u16 *values)
 {
 	struct frame frame = { 6, { ADDRESS, RTU_HOLDING_REGISTERS, 0, 0, 0, count } };
 

@@ -24,7 +24,7 @@ static void score_timer(const struct trace *trace, struct score *score)
 	rtu_settings_init(&settings);
 	rtu_timing_init(&timing, &settings, trace->baud, trace_char_bits(trace));
 	for (size_t i = 0; i < trace->data.count; i++) {
-		const uint8_t *burst = trace->data.pool + start;
+		const __u8 *burst = trace->data.pool + start;
 
 		frames_get(&trace->data, i, &len);
 		end += len;

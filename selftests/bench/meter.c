@@ -21,7 +21,7 @@ struct schedstat {
 };
 
 /* The first number that a line of the file yields to @format. */
-static uint64_t number_in(const char *path, const char *format)
+static __u64 number_in(const char *path, const char *format)
 {
 	FILE *file = fopen(path, "re");
 	unsigned long long number;
@@ -94,7 +94,7 @@ static struct schedstat all_workers(void)
 /* Running totals, which are exact while @program sleeps. */
 struct usage meter_read(pid_t program)
 {
-	uint64_t idle_ns = number_in("/proc/timer_list", " .idle_sleeptime : %llu");
+	__u64 idle_ns = number_in("/proc/timer_list", " .idle_sleeptime : %llu");
 	struct schedstat stat, workers = all_workers();
 	char status[64];
 
@@ -135,16 +135,16 @@ int syscall_counter_open(pid_t program)
 	return counter;
 }
 
-uint64_t syscall_counter_read(int counter)
+__u64 syscall_counter_read(int counter)
 {
-	uint64_t count;
+	__u64 count;
 
 	MUST(read(counter, &count, sizeof(count)) == sizeof(count));
 	return count;
 }
 
 /* All that kmalloc() and vmalloc() hold, once deferred frees and counts have settled. */
-uint64_t kernel_memory_bytes(void)
+__u64 kernel_memory_bytes(void)
 {
 	sleep_for(3 * SEC);
 	return 1024 * (number_in("/proc/meminfo", "Slab: %llu") +

@@ -2,7 +2,7 @@
 #ifndef BENCH_METER_H
 #define BENCH_METER_H
 
-#include <stdint.h>
+#include <linux/types.h>
 #include <sys/types.h>
 
 /**
@@ -29,7 +29,7 @@ static inline double cpu_ns(const struct usage *usage)
 struct usage meter_read(pid_t program);
 struct usage usage_less(struct usage a, struct usage b, unsigned int divisor);
 int syscall_counter_open(pid_t program);
-uint64_t syscall_counter_read(int counter);
-uint64_t kernel_memory_bytes(void);
+__u64 syscall_counter_read(int counter);
+__u64 kernel_memory_bytes(void);
 
 #endif /* BENCH_METER_H */

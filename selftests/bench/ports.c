@@ -47,7 +47,7 @@ static void close_ptys(unsigned int count)
 
 struct memory ports_memory(void)
 {
-	uint64_t bare, attached, opened;
+	__u64 bare, attached, opened;
 	int readers[RTU_PORTS_MAX];
 	char path[32];
 

@@ -47,8 +47,8 @@ static const char *named(const char *format, const char *name)
 
 static double latency_chars(const struct result results[JOBS])
 {
-	uint64_t short_ns = results[SHORT_REPLY].latency_ns;
-	uint64_t long_ns = results[LONG_REPLY].latency_ns;
+	__u64 short_ns = results[SHORT_REPLY].latency_ns;
+	__u64 long_ns = results[LONG_REPLY].latency_ns;
 
 	return (double)(short_ns > long_ns ? short_ns : long_ns) / char_ns(BAUD);
 }
@@ -60,22 +60,28 @@ static void framer_rows(const char *input, const struct framer_cost *cost, doubl
 	    FLAT);
 }
 
-/* The discipline's share of the workers' time is all that it could save there. */
-static void print_profile(const struct figures *f, enum job job)
+static void profile_row(const char *part, int decimals, double n_tty, double n_rtu)
 {
-	const struct result *results[] = { &f->n_tty[job], &f->n_rtu[job] };
+	printf("%-50s %7.*f %7.*f\n", part, decimals, n_tty, decimals, n_rtu);
+}
 
-	printf("\nProfile of %s\n", job_names[job]);
-	for (size_t i = 0; i < ARRAY_SIZE(results); i++) {
-		const struct usage *usage = &results[i]->usage;
+static void print_profile(const struct figures *f, enum job which)
+{
+	const struct result *a = &f->n_tty[which], *b = &f->n_rtu[which];
+	double bare_a = a->usage.worker_runs * f->bare_worker_ns;
+	double bare_b = b->usage.worker_runs * f->bare_worker_ns;
 
-		printf("  %s: program %.0f instructions in %.1f wake-ups and %.1f system calls;\n",
-		       i ? "n_rtu" : "N_TTY", usage->program_ns, usage->wakeups,
-		       results[i]->syscalls);
-		printf("         workers %.0f in %.1f runs of %.0f; sends after %.2f characters\n",
-		       usage->worker_ns, usage->worker_runs, usage->worker_ns / usage->worker_runs,
-		       (double)results[i]->silence_ns / char_ns(BAUD));
-	}
+	printf("\n%-50s %7s %7s\n", named("Profile of %s", job_names[which]), "N_TTY", "n_rtu");
+	profile_row("wake-ups", 1, a->usage.wakeups, b->usage.wakeups);
+	profile_row("system calls", 1, a->syscalls, b->syscalls);
+	profile_row("silence before sending, in characters", 2,
+		    (double)a->silence_ns / char_ns(BAUD), (double)b->silence_ns / char_ns(BAUD));
+	profile_row("runs of a worker", 1, a->usage.worker_runs, b->usage.worker_runs);
+	profile_row("instructions: scheduler, workqueue and tty core", 0, bare_a, bare_b);
+	profile_row("instructions: the discipline, in the workers", 0,
+		    a->usage.worker_ns - bare_a, b->usage.worker_ns - bare_b);
+	profile_row("instructions: the program and its system calls", 0,
+		    a->usage.program_ns, b->usage.program_ns);
 }
 
 void targets_print(const struct figures *f)
@@ -85,9 +91,10 @@ void targets_print(const struct figures *f)
 	printf("\n" ROW, "figure", "N_TTY", "n_rtu", "target", "");
 	for (enum job job = 0; job < JOBS; job++)
 		met[job] = row(named("wake-ups for %s", job_names[job]), 2,
-			       f->n_tty[job].usage.wakeups, f->n_rtu[job].usage.wakeups, AT_MOST, 1);
+			       f->n_tty[job].usage.wakeups, f->n_rtu[job].usage.wakeups,
+			       AT_MOST, 1);
 	for (enum job job = 0; job < JOBS; job++)
-		met[job] &= row(named("CPU for %s", job_names[job]), 2, 1,
+		met[job] &= row(named("CPU for %s", job_names[job]), 3, 1,
 				cpu_ns(&f->n_rtu[job].usage) / cpu_ns(&f->n_tty[job].usage),
 				AT_MOST, cpu_targets[job]);
 	row("system calls for a native transaction", 2, NAN, f->native[SHORT_REPLY].syscalls,

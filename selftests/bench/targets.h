@@ -20,6 +20,7 @@ struct framer_cost {
  * @n_tty: libmodbus on N_TTY
  * @n_rtu: libmodbus on n_rtu
  * @native: librtu
+ * @bare_worker_ns: a run of a receive worker, without any discipline's part
  * @n_tty_rate: polls a second as a share of what the wire allows, at its lowest
  * @n_rtu_rate: likewise
  * @n_tty_silence: the shortest silence before a request in those trials, in t3.5
@@ -32,6 +33,7 @@ struct framer_cost {
  */
 struct figures {
 	struct result n_tty[JOBS], n_rtu[JOBS], native[JOBS];
+	double bare_worker_ns;
 	double n_tty_rate, n_rtu_rate;
 	double n_tty_silence, n_rtu_silence;
 	struct framer_cost clean, worst;

@@ -6,8 +6,10 @@
  * client's. So its port sits on all that it hears until the trial is over, and
  * it learns of the client's frames from the simulator's statistics.
  */
+#include <linux/tty.h>
 #include <rtu.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
@@ -20,6 +22,7 @@
 
 #define NEAR_PORT	"/dev/ttySIM0"
 #define FAR_PORT	"/dev/ttySIM1"
+#define PYMODBUS_CLIENT	"/bin/client_pymodbus.py"
 
 #define ROUNDS		100
 #define FEW_ROUNDS	10
@@ -35,13 +38,12 @@ struct bench {
 	int near, far;
 	pid_t client;
 	int orders, outcomes;
-	uint64_t seed;
-	uint64_t busy_until_ns;
+	__u64 busy_until_ns;
 	unsigned int sent, right;
 	struct result result;
 };
 
-static struct frame request_for(uint8_t address, unsigned int count)
+static struct frame request_for(__u8 address, unsigned int count)
 {
 	struct frame frame = { 6, { address, RTU_HOLDING_REGISTERS, 0, 0, 0, count } };
 
@@ -49,13 +51,13 @@ static struct frame request_for(uint8_t address, unsigned int count)
 	return frame;
 }
 
-/* Its registers are random, or zero without a @seed. */
-static struct frame reply_from(uint8_t address, unsigned int count, uint64_t *seed)
+/* Its registers are zero, unless they are @varied. */
+static struct frame reply_from(__u8 address, unsigned int count, bool varied)
 {
 	struct frame frame = { 3 + 2 * count, { address, RTU_HOLDING_REGISTERS, 2 * count } };
 
-	for (size_t i = 3; seed && i < frame.len; i++)
-		frame.b[i] = below(seed, 256);
+	for (size_t i = 3; varied && i < frame.len; i++)
+		frame.b[i] = random();
 	seal(&frame);
 	return frame;
 }
@@ -63,14 +65,14 @@ static struct frame reply_from(uint8_t address, unsigned int count, uint64_t *se
 static struct frame clients_frame(const struct trial *trial)
 {
 	if (trial->order == ORDER_SERVE)
-		return reply_from(ADDRESS, SERVED_REGISTERS, NULL);
+		return reply_from(ADDRESS, SERVED_REGISTERS, false);
 	return request_for(ADDRESS, trial->order);
 }
 
 /* The least time that a poll can take, with t3.5 before the request and the reply. */
 double wire_round_ns(const struct trial *trial)
 {
-	size_t len = clients_frame(trial).len + reply_from(ADDRESS, trial->order, NULL).len;
+	size_t len = clients_frame(trial).len + reply_from(ADDRESS, trial->order, false).len;
 
 	return len * char_ns(trial->baud) + 2 * t35_ns(trial->baud);
 }
@@ -121,7 +123,7 @@ static void start_client(struct bench *b)
 	if (!b->client) {
 		MUST(dup2(orders[0], STDIN_FILENO) >= 0 && dup2(outcomes[1], STDOUT_FILENO) >= 0);
 		if (!strcmp(trial->client, "pymodbus"))
-			execlp("python3", "python3", "/bin/client_pymodbus.py", NEAR_PORT, baud, NULL);
+			execlp("python3", "python3", PYMODBUS_CLIENT, NEAR_PORT, baud, NULL);
 		else
 			execlp("client", "client", trial->client, NEAR_PORT, baud,
 			       trial->order == ORDER_SERVE ? "slave" : "master", NULL);
@@ -160,9 +162,9 @@ static void far_send(struct bench *b, struct frame frame)
 }
 
 /* Returns while the frame that the client began after @since_ns is on the wire. */
-static void far_hear(struct bench *b, uint64_t since_ns)
+static void far_hear(struct bench *b, __u64 since_ns)
 {
-	uint64_t length_ns = clients_frame(b->trial).len * char_ns(b->trial->baud);
+	__u64 length_ns = clients_frame(b->trial).len * char_ns(b->trial->baud);
 	struct sim_stats stats;
 
 	do {
@@ -178,9 +180,9 @@ static void far_hear(struct bench *b, uint64_t since_ns)
 		b->result.silence_ns = stats.silence_ns;
 }
 
-static uint64_t give_order(struct bench *b, uint8_t order)
+static __u64 give_order(struct bench *b, __u8 order)
 {
-	uint64_t given_ns = now_ns();
+	__u64 given_ns = now_ns();
 
 	MUST(write(b->orders, &order, 1) == 1);
 	return given_ns;
@@ -195,7 +197,7 @@ static struct outcome await_outcome(struct bench *b)
 	return outcome;
 }
 
-static uint16_t register_in(const struct frame *reply, unsigned int index)
+static __u16 register_in(const struct frame *reply, unsigned int index)
 {
 	return reply->b[3 + 2 * index] << 8 | reply->b[4 + 2 * index];
 }
@@ -203,9 +205,9 @@ static uint16_t register_in(const struct frame *reply, unsigned int index)
 static void play_device(struct bench *b)
 {
 	unsigned int count = b->trial->order;
-	struct frame reply = reply_from(ADDRESS, count, &b->seed);
+	struct frame reply = reply_from(ADDRESS, count, true);
 	struct outcome outcome;
-	uint64_t latency_ns;
+	__u64 latency_ns;
 
 	far_hear(b, give_order(b, count));
 	far_send(b, reply);
@@ -223,11 +225,11 @@ static void play_device(struct bench *b)
 /* Polls each slave in turn, the client last, and answers for the others. */
 static void play_bus(struct bench *b)
 {
-	uint64_t given_ns = give_order(b, ORDER_SERVE);
+	__u64 given_ns = give_order(b, ORDER_SERVE);
 
-	for (uint8_t address = ADDRESS + 1; address < ADDRESS + SLAVES; address++) {
+	for (__u8 address = ADDRESS + 1; address < ADDRESS + SLAVES; address++) {
 		far_send(b, request_for(address, SERVED_REGISTERS));
-		far_send(b, reply_from(address, SERVED_REGISTERS, &b->seed));
+		far_send(b, reply_from(address, SERVED_REGISTERS, true));
 		/* The master has a FIFO too, and must see the reply before it goes on. */
 		b->busy_until_ns += FIFO_IDLE_BITS * SEC / b->trial->baud;
 	}
@@ -238,9 +240,9 @@ static void play_bus(struct bench *b)
 }
 
 /* Returns how long a round took, and leaves the client asleep. */
-static double play(struct bench *b, uint8_t order, unsigned int rounds)
+static double play(struct bench *b, __u8 order, unsigned int rounds)
 {
-	uint64_t first_ns = 0, last_ns = 0;
+	__u64 first_ns = 0, last_ns = 0;
 
 	for (unsigned int i = 0; i < rounds; i++) {
 		if (order == ORDER_SERVE) {
@@ -260,7 +262,7 @@ static double play(struct bench *b, uint8_t order, unsigned int rounds)
 	return (double)(last_ns - first_ns) / (rounds - 1);
 }
 
-static struct usage usage_of(struct bench *b, uint8_t order)
+static struct usage usage_of(struct bench *b, __u8 order)
 {
 	struct usage before = meter_read(b->client);
 
@@ -268,9 +270,9 @@ static struct usage usage_of(struct bench *b, uint8_t order)
 	return usage_less(meter_read(b->client), before, 1);
 }
 
-static double syscalls_of(struct bench *b, int counter, uint8_t order)
+static double syscalls_of(struct bench *b, int counter, __u8 order)
 {
-	uint64_t before = syscall_counter_read(counter);
+	__u64 before = syscall_counter_read(counter);
 
 	play(b, order, FEW_ROUNDS);
 	return (double)(syscall_counter_read(counter) - before) / FEW_ROUNDS;
@@ -294,11 +296,12 @@ static void check_heard(struct bench *b)
 /* Rounds in which the client does nothing show what the orders cost; that is taken off. */
 struct result trial_run(const struct trial *trial)
 {
-	struct bench b = { .trial = trial, .seed = 1 };
+	struct bench b = { .trial = trial };
 	struct result result;
 	struct usage overhead;
 	int counter;
 
+	srandom(1);
 	open_ports(&b);
 	start_client(&b);
 	play(&b, ORDER_NOTHING, FEW_ROUNDS);
@@ -321,4 +324,22 @@ struct result trial_run(const struct trial *trial)
 	close(b.near);
 	close(b.far);
 	return result;
+}
+
+/* What one run of a receive worker takes with N_NULL, a discipline that does nothing. */
+double bare_worker_ns(unsigned int baud)
+{
+	struct bench b = { .trial = &(struct trial){ .baud = baud, .fifo = true } };
+	struct usage before, usage;
+
+	open_ports(&b);
+	MUST(!ioctl(b.near, TIOCSETD, &(int){ N_NULL }));
+	before = meter_read(getpid());
+	for (unsigned int i = 0; i < ROUNDS; i++)
+		far_send(&b, reply_from(ADDRESS, SERVED_REGISTERS, true));
+	sleep_until(b.busy_until_ns + PAUSE_NS);
+	usage = usage_less(meter_read(getpid()), before, 1);
+	close(b.near);
+	close(b.far);
+	return usage.worker_ns / usage.worker_runs;
 }

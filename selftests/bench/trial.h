@@ -21,7 +21,7 @@ struct trial {
 	bool n_rtu;
 	unsigned int baud;
 	bool fifo;
-	uint8_t order;
+	__u8 order;
 	bool flat_out;
 };
 
@@ -39,11 +39,12 @@ struct result {
 	double syscalls;
 	double round_ns;
 	double right;
-	uint64_t latency_ns;
-	uint64_t silence_ns;
+	__u64 latency_ns;
+	__u64 silence_ns;
 };
 
 struct result trial_run(const struct trial *trial);
+double bare_worker_ns(unsigned int baud);
 double wire_round_ns(const struct trial *trial);
 
 #endif /* BENCH_TRIAL_H */
