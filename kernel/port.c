@@ -120,7 +120,8 @@ struct rtu_port *rtu_port_attach(struct tty_struct *tty)
 		goto out_shut_down;
 	}
 
-	port->dev = device_create(&rtu_class, NULL, MKDEV(rtu_major, *index), port, "rtu%u", *index);
+	port->dev = device_create(&rtu_class, NULL, MKDEV(rtu_major, *index), port,
+				  "rtu%u", *index);
 	if (!IS_ERR(port->dev))
 		return port;
 

@@ -106,6 +106,16 @@ void rtu_readers_wake_locked(struct rtu_port *port)
 		wake_up_interruptible_all(&reader->wait);
 }
 
+static bool has_news(struct rtu_reader *reader)
+{
+	bool news;
+
+	spin_lock_bh(&reader->port->lock);
+	news = !rtu_queue_empty(&reader->queue) || reader->port->gone;
+	spin_unlock_bh(&reader->port->lock);
+	return news;
+}
+
 static int take(struct rtu_reader *reader, struct rtu_record *record)
 {
 	struct rtu_port *port = reader->port;
@@ -133,10 +143,9 @@ ssize_t rtu_reader_read(struct rtu_reader *reader, char __user *buf, size_t size
 	if (size < sizeof(record))
 		return -EINVAL;
 
-	if (nonblock)
-		err = take(reader, &record);
-	else if (wait_event_interruptible(reader->wait, (err = take(reader, &record)) != -EAGAIN))
-		return -ERESTARTSYS;
+	while ((err = take(reader, &record)) == -EAGAIN && !nonblock)
+		if (wait_event_interruptible(reader->wait, has_news(reader)))
+			return -ERESTARTSYS;
 
 	while (!err) {
 		if (copy_to_user(buf + done, &record, sizeof(record))) {

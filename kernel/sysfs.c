@@ -28,11 +28,11 @@ static ssize_t show(struct device *dev, struct device_attribute *attr, char *buf
 }
 
 #define ATTRIBUTE(file, function, at)						\
-	(&(struct rtu_attribute) {						\
+	(&((struct rtu_attribute) {						\
 		.dev = { .attr = { .name = (file), .mode = 0444 }, .show = show }, \
 		.show = (function),						\
 		.offset = (at),							\
-	}.dev.attr)
+	}).dev.attr)
 
 static ssize_t tty_show(struct rtu_port *port, size_t offset, char *buf)
 {

@@ -23,8 +23,6 @@ static bool all_zero(const void *start, const void *end)
 	return true;
 }
 
-#define ZERO_FROM(object, field) all_zero((object).field, &(object) + 1)
-
 static int attach_as_nobody(int tty, int namespaces)
 {
 	MUST(!setuid(NOBODY) && !unshare(namespaces));
@@ -79,9 +77,9 @@ TEST(what_is_unused_reads_as_zero)
 	struct rtu_filter filter;
 	struct rtu_record record;
 
-	EXPECT_TRUE(ZERO_FROM(settings, rules));
-	EXPECT_TRUE(ZERO_FROM(count, reserved));
-	EXPECT_TRUE(ZERO_FROM(info, reserved));
+	EXPECT_TRUE(all_zero(settings.rules, &settings + 1));
+	EXPECT_TRUE(all_zero(count.reserved, &count + 1));
+	EXPECT_TRUE(all_zero(info.reserved, &info + 1));
 	EXPECT_TRUE(all_zero(info.tty + strlen(info.tty), &info.index));
 	memset(&filter, 0xff, sizeof(filter));
 	ASSERT_EQ(0, ioctl(rig.rtu, RTU_IOC_GET_FILTER, &filter));
@@ -94,7 +92,7 @@ TEST(what_is_unused_reads_as_zero)
 	memset(&record, 0xff, sizeof(record));
 	ASSERT_EQ(sizeof(record), read(rig.rtu, &record, sizeof(record)));
 	EXPECT_TRUE(all_zero(record.reserved, record.data));
-	EXPECT_TRUE(ZERO_FROM(record, data + 9));
+	EXPECT_TRUE(all_zero(record.data + 9, &record + 1));
 	EXPECT_EQ(0, memcmp(&record, &t.reply, sizeof(record)));
 }
 

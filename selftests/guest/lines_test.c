@@ -11,9 +11,10 @@
 #define ROUNDS		100
 #define COUNT		2
 #define TIMEOUT_MS	100
+#define ON_N_TTY	NULL
 #define PAUSE_NS	(100 * MSEC)
 
-enum fault { ZERO_BEFORE, STRAY_AFTER, NOISE_BETWEEN, ECHO_OF_REQUEST, LATE_REPLY, NEIGHBOUR };
+enum fault_kind { ZERO_BEFORE, STRAY_AFTER, NOISE_BETWEEN, ECHO_OF_REQUEST, LATE_REPLY, NEIGHBOUR };
 
 struct result {
 	int answers[ANSWER_NONE + 1];
@@ -39,7 +40,7 @@ static struct frame reply_for(uint8_t address, uint8_t start)
 	return reply;
 }
 
-static int play_device(const struct rig *rig, enum fault fault)
+static int play_device(const struct rig *rig, enum fault_kind fault)
 {
 	for (int round = 0; round < ROUNDS; round++) {
 		struct frame reply = reply_for(1, read_bytes(rig->peer, 8, -1).b[3]);
@@ -59,7 +60,7 @@ static int play_device(const struct rig *rig, enum fault fault)
 	return 0;
 }
 
-static struct result as_master(const struct rig *rig, enum fault fault)
+static struct result as_master(const struct rig *rig, enum fault_kind fault)
 {
 	modbus_t *modbus = client_open("/dev/ttySIM0", 1, TIMEOUT_MS);
 	pid_t device = SPAWN(play_device(rig, fault));
@@ -97,8 +98,7 @@ static struct result as_slave(const struct rig *rig)
 	return result;
 }
 
-/* On N_TTY if there are no @settings. */
-static struct result run(enum fault fault, const char *settings)
+static struct result run(enum fault_kind fault, const char *settings)
 {
 	struct sim_config config = FIFO_PORT;
 	struct result result;
@@ -121,7 +121,7 @@ FIXTURE(line) {
 };
 
 FIXTURE_VARIANT(line) {
-	enum fault fault;
+	enum fault_kind fault;
 	const char *settings;
 	int right;
 };
@@ -143,7 +143,7 @@ FIXTURE_TEARDOWN(line)
 
 LONG_TEST(line, libmodbus_gets_every_answer_right)
 {
-	struct result before = run(variant->fault, NULL);
+	struct result before = run(variant->fault, ON_N_TTY);
 	struct result after = run(variant->fault, variant->settings);
 
 	TH_LOG("N_TTY: %d right, %d wrong; n_rtu: %d right, %d wrong",

@@ -12,6 +12,7 @@
 
 #include "rig.h"
 
+#define SYSFS		"/sys/class/rtu/rtu0"
 #define BAUD		921600
 #define RELOAD_EVERY	50
 
@@ -40,7 +41,7 @@ static int open_target(int flags)
 	if (target == PTY)
 		sprintf(path, "/dev/pts/%d", pty_number);
 	else
-		strcpy(path, target == UART ? "/dev/ttyS1" : "/dev/ttySIM0");
+		sprintf(path, "/dev/%s", target == UART ? "ttyS1" : "ttySIM0");
 	return open(path, O_RDWR | O_NOCTTY | flags);
 }
 
@@ -90,7 +91,7 @@ static long meddle(int fd, uint64_t *seed)
 	case 3:
 		return ioctl(fd, RTU_IOC_GET_COUNTERS, &(struct rtu_counters) {});
 	case 4:
-		file_text("/sys/class/rtu/rtu0/%s", below(seed, 2) ? "tty_dev" : "counters/expired");
+		file_text(SYSFS "/%s", below(seed, 2) ? "tty_dev" : "counters/expired");
 		return 0;
 	default:
 		/* The tty may have been hung up since it was opened. */
@@ -127,7 +128,8 @@ static void *work(void *arg)
 	uint64_t seed = env_number("SEED", 1) * ROLES + role;
 
 	while (!finished) {
-		bool on_tty = role == READER || role == WRITER || (role == MEDDLER && below(&seed, 3));
+		bool on_tty = role == READER || role == WRITER ||
+			      (role == MEDDLER && below(&seed, 3));
 		int flags = below(&seed, 4) ? 0 : O_NONBLOCK;
 		int fd = on_tty ? open_target(flags) : open("/dev/rtu0", O_RDWR | flags);
 
@@ -208,7 +210,7 @@ static void run_cycle(const pthread_t *threads, uint64_t *seed)
 			ioctl(tty, TIOCVHANGUP);
 			close(tty);
 		}
-	} while (!access("/sys/class/rtu/rtu0", F_OK));
+	} while (!access(SYSFS, F_OK));
 }
 
 /* Unloads at the first moment that the kernel allows it. */

@@ -200,30 +200,33 @@ FIXTURE(bad) {
 };
 
 FIXTURE_VARIANT(bad) {
-	const char *settings, *bytes;
-	size_t repeats, counter;
-	uint8_t flag, reason;
+	const char *settings;
 };
 
-#define BAD(name, settings_, bytes_, repeats_, flag_, why, count)		\
-	FIXTURE_VARIANT_ADD(bad, name) {					\
-		settings_, bytes_, repeats_, offsetof(struct rtu_counters, count), \
-		flag_, RTU_REASON_##why						\
-	}
+FIXTURE_VARIANT_ADD(bad, adaptive) { "mode=adaptive" };
+FIXTURE_VARIANT_ADD(bad, strict) { "mode=strict" };
+
+#define COUNTER(name)	offsetof(struct rtu_counters, name)
+#define GOOD		"010300100002c5ce"
+#define FLIPPED		"010300100002c5cf"
+#define TEXT		"6465666768"
 
 /* The flags are the kernel's TTY_BREAK, TTY_FRAME, TTY_PARITY and TTY_OVERRUN. */
-BAD(crc, "mode=adaptive", "010300100002c5cf", 1, 0, CRC, crc_errors);
-BAD(runt, "mode=adaptive", "0103", 1, 0, RUNT, runts);
-BAD(stray, "mode=adaptive", "00ff", 1, 0, STRAY, strays);
-BAD(oversize, "mode=adaptive", "6465666768", 200, 0, OVERSIZE, oversize);
-BAD(line_break, "mode=adaptive", "010300100002c5ce", 1, 1, BREAK, breaks);
-BAD(framing, "mode=adaptive", "010300100002c5ce", 1, 2, FRAMING, framing_errors);
-BAD(parity, "mode=adaptive", "010300100002c5ce", 1, 3, PARITY, parity_errors);
-BAD(overrun, "mode=adaptive", "010300100002c5ce", 1, 4, OVERRUN, overruns);
-BAD(strict_crc, "mode=strict", "010300100002c5cf", 1, 0, CRC, crc_errors);
-BAD(strict_runt, "mode=strict", "0103", 1, 0, RUNT, runts);
-BAD(strict_oversize, "mode=strict", "6465666768", 200, 0, OVERSIZE, oversize);
-BAD(strict_parity, "mode=strict", "010300100002c5ce", 1, 3, PARITY, parity_errors);
+static const struct bad_input {
+	const char *bytes;
+	size_t repeats;
+	uint8_t flag, reason;
+	size_t counter;
+} bad_inputs[] = {
+	{ FLIPPED, 1, 0, RTU_REASON_CRC, COUNTER(crc_errors) },
+	{ "0103", 1, 0, RTU_REASON_RUNT, COUNTER(runts) },
+	{ "00ff", 1, 0, RTU_REASON_STRAY, COUNTER(strays) },
+	{ TEXT, 200, 0, RTU_REASON_OVERSIZE, COUNTER(oversize) },
+	{ GOOD, 1, 1, RTU_REASON_BREAK, COUNTER(breaks) },
+	{ GOOD, 1, 2, RTU_REASON_FRAMING, COUNTER(framing_errors) },
+	{ GOOD, 1, 3, RTU_REASON_PARITY, COUNTER(parity_errors) },
+	{ GOOD, 1, 4, RTU_REASON_OVERRUN, COUNTER(overruns) },
+};
 
 FIXTURE_SETUP(bad)
 {
@@ -238,24 +241,35 @@ FIXTURE_TEARDOWN(bad)
 
 TEST_F(bad, input_is_counted_and_the_next_frame_arrives)
 {
-	struct frame bytes = hex(variant->bytes);
-	uint8_t flags[8] = { [4] = variant->flag };
 	struct rig *rig = &self->rig;
-	struct rtu_counters after;
+	size_t rejected = 0;
 
-	for (size_t i = 0; i < variant->repeats; i++) {
-		sim_inject(rig->tty, bytes.b, flags, bytes.len);
-		sleep_ns(bytes.len * rig->char_ns / 2);
+	for (size_t i = 0; i < ARRAY_SIZE(bad_inputs); i++) {
+		const struct bad_input *input = &bad_inputs[i];
+		struct frame bytes = hex(input->bytes);
+		uint8_t flags[8] = { [4] = input->flag };
+		struct rtu_counters after;
+		struct rtu_record record;
+
+		for (size_t n = 0; n < input->repeats; n++) {
+			sim_inject(rig->tty, bytes.b, flags, bytes.len);
+			sleep_ns(bytes.len * rig->char_ns);
+			rejected += bytes.len;
+		}
+		EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, SETTLE_MS));
+		record = read_record(rig->rtu, 0);
+		do {
+			EXPECT_EQ(input->reason, record.reason);
+			record = read_record(rig->rtu, 0);
+		} while (record.len);
+		say(rig, REQUEST);
+		EXPECT_FRAME(REQUEST, read_frame(rig->tty, SETTLE_MS));
+
+		after = counters(rig->tty);
+		EXPECT_EQ(1, *(__u64 *)((char *)&after + input->counter));
+		EXPECT_EQ(rejected, after.rejected_bytes);
+		EXPECT_EQ(after.rx_bytes, after.frame_bytes + after.rejected_bytes);
 	}
-	EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, SETTLE_MS));
-	EXPECT_EQ(variant->reason, read_record(rig->rtu, 0).reason);
-	say(rig, REQUEST);
-	EXPECT_FRAME(REQUEST, read_frame(rig->tty, SETTLE_MS));
-
-	after = counters(rig->tty);
-	EXPECT_EQ(1, *(__u64 *)((char *)&after + variant->counter));
-	EXPECT_EQ(bytes.len * variant->repeats, after.rejected_bytes);
-	EXPECT_EQ(after.rx_bytes, after.frame_bytes + after.rejected_bytes);
 }
 
 FIXTURE(leaving) {

@@ -137,7 +137,7 @@ struct rtu_rule {
  * @echo: 1 if the line returns what we send, which is then removed; else 0
  * @crc_order: an &enum rtu_crc_order
  * @t15_us: the longest silence inside a frame: %RTU_AUTO, or from
- *	%RTU_SILENCE_MIN_US to t3.5
+ *	%RTU_SILENCE_MIN_US to @t35_us. An automatic t3.5 that is shorter caps it.
  * @t35_us: the silence between frames: %RTU_AUTO, or from
  *	%RTU_SILENCE_MIN_US to %RTU_TIME_MAX_US
  * @latency_us: how long the port may sit on received bytes, in adaptive mode:
@@ -152,7 +152,7 @@ struct rtu_rule {
  * @hold_ms: the timeout assumed for a request written to the tty, which keeps
  *	transactions off the bus until it is answered. Up to %RTU_WAIT_MAX_MS.
  * @address: the addresses whose frames the tty gets
- * @rules: lengths of vendor functions
+ * @rules: lengths of vendor functions; the unused ones read back last
  * @reserved: zero
  *
  * %RTU_AUTO reads back as itself; &struct rtu_info has the times in force.
@@ -416,7 +416,8 @@ struct rtu_transaction {
  * RTU_IOC_GET_INFO, RTU_IOC_GET_SETTINGS, RTU_IOC_GET_COUNTERS
  *	Fill in their structure from one instant.
  * RTU_IOC_SET_SETTINGS
- *	Needs an open for writing (EBADF). A value out of range is EINVAL.
+ *	Needs an open for writing (EBADF); on the tty, any that the caller has
+ *	of it. A value out of range is EINVAL.
  *
  * On /dev/rtuN alone:
  *
