@@ -56,8 +56,8 @@ static double latency_chars(const struct result results[JOBS])
 static void framer_rows(const char *input, const struct framer_cost *cost, double target)
 {
 	row(named("framer instructions a byte, %s", input), 1, NAN, cost->once, AT_MOST, target);
-	row("  at ten times the length, as a ratio", 2, NAN, cost->tenfold / cost->once, AT_MOST,
-	    FLAT);
+	row(named("  %s ten times as long, as a ratio", input), 2, NAN,
+	    cost->tenfold / cost->once, AT_MOST, FLAT);
 }
 
 static void profile_row(const char *part, int decimals, double n_tty, double n_rtu)
