@@ -17,24 +17,32 @@
 /* A frame's first and last batch may look late. With more, it may be several frames. */
 #define PAUSES_MAX	2
 
+/* Skipped bytes are kept for as long as they may turn out to be one frame. */
+#define SKIPPED_MAX	(RTU_FRAME_MAX + STRAYS_MAX)
+
 /*
  * Input can be made to look like a long frame at every offset. To bound the
  * work for each byte, the CRC runs on credit, which each byte that the search
- * passes pays back. While it is overdrawn only the surest starts are tried.
- * Random bytes use about a fifth of their allowance.
+ * passes pays back. The surer a start, the deeper in debt it is still tried,
+ * and the head always is.
  */
 #define WORK_PER_BYTE	24
-#define WORK_CREDIT	8192
+#define CREDIT_SEARCH	16384
+#define CREDIT_CLAIM	24576
+#define CREDIT_SALVAGE	32768
+#define DEBT_MAX	65536
 
-static bool solvent(const struct rtu_search *s)
+/* A wait's work is done again, but only once new bytes have paid for it at this rate. */
+#define WAIT_PER_BYTE	8
+
+void rtu_adaptive_charge(struct rtu_framer *f, unsigned int work)
 {
-	return s->debt < WORK_CREDIT;
+	f->search.debt = min_t(unsigned int, f->search.debt + work, DEBT_MAX);
 }
 
-/* A search through a frame of unknown length must leave the credit to recognise it. */
 bool rtu_adaptive_may_salvage(const struct rtu_framer *f)
 {
-	return f->search.debt < 3 * WORK_CREDIT;
+	return f->search.debt < CREDIT_SALVAGE;
 }
 
 static void repay(struct rtu_search *s, unsigned int bytes)
@@ -57,13 +65,14 @@ static enum verdict judge(struct view *v, unsigned int at, struct match *m)
 	m->len = 0;
 	if (v->len - at < RTU_FRAME_MIN)
 		return wait_for(v, at + RTU_FRAME_MIN);
-	if ((at || s->adrift) && !solvent(s) && !at_claim(s, at))
+	if (s->adrift && s->debt >= (at_claim(s, at) ? CREDIT_CLAIM : CREDIT_SEARCH))
 		return NO;
 
 	verdict = rtu_match_sized(v, at, m);
 	if (verdict == NO) {
 		claimed = m->len;
 		if (rtu_match_may_be_open(v, at)) {
+			v->work += HEADER_WORK;
 			if (!s->adrift || rtu_open_start(v, at))
 				verdict = rtu_match_open(v, at, m);
 		} else if (!claimed && !at && !s->adrift && !is_stray(v, 0)) {
@@ -85,7 +94,7 @@ static enum verdict judge(struct view *v, unsigned int at, struct match *m)
 }
 
 /* Disposes of skipped bytes until no more than @keep remain. */
-static void take_leftovers(struct rtu_framer *f, unsigned int keep)
+static noinline void take_leftovers(struct rtu_framer *f, unsigned int keep)
 {
 	struct rtu_search *s = &f->search;
 
@@ -100,7 +109,8 @@ static void take_leftovers(struct rtu_framer *f, unsigned int keep)
 /* What was skipped ends here, and a frame is due. */
 static void restart(struct rtu_framer *f)
 {
-	take_leftovers(f, 0);
+	if (f->search.skipped)
+		take_leftovers(f, 0);
 	f->search.claim = 0;
 	f->search.adrift = false;
 }
@@ -115,12 +125,14 @@ static bool credible(const struct view *v, unsigned int at, unsigned int len)
 }
 
 /* No frame starts at the search's offset, though one may have claimed @len bytes. */
-static void skip(struct view *v, unsigned int len)
+static noinline void skip(struct view *v, unsigned int len)
 {
 	struct rtu_search *s = &v->f->search;
 	unsigned int at = s->skipped;
 	bool sure = !s->adrift || proven_gap(v, at);
 
+	if (len)
+		rtu_adaptive_charge(v->f, 2 * HEADER_WORK);
 	/* What was asked for is surer than a header that may be the damaged part. */
 	if (sure && v->len - at >= RTU_FRAME_MIN)
 		len = rtu_dialog_damaged_reply(&v->f->dialog, v->byte + at) ?: len;
@@ -135,7 +147,8 @@ static void skip(struct view *v, unsigned int len)
 	}
 	s->skipped++;
 	repay(s, 1);
-	take_leftovers(v->f, RTU_FRAME_MAX + STRAYS_MAX);
+	if (s->skipped > SKIPPED_MAX)
+		take_leftovers(v->f, SKIPPED_MAX);
 }
 
 /* Decides as much as can be; everything, if the line has fallen @silent. */
@@ -160,12 +173,11 @@ void rtu_adaptive_run(struct rtu_framer *f, bool silent)
 			verdict = judge(&v, s->skipped, &m);
 
 		if (verdict == WAIT) {
-			/* The work will be done again, so new bytes must pay for it first. */
-			s->need = min_t(unsigned int, max(v.need, v.len + v.work / WORK_PER_BYTE),
+			s->need = min_t(unsigned int, max(v.need, v.len + v.work / WAIT_PER_BYTE),
 					RTU_WINDOW_SIZE);
 			return;
 		}
-		s->debt += v.work;
+		rtu_adaptive_charge(f, v.work);
 		if (verdict == NO) {
 			skip(&v, m.len);
 			continue;
@@ -178,10 +190,8 @@ void rtu_adaptive_run(struct rtu_framer *f, bool silent)
 		else
 			rtu_window_deliver(f, &m);
 	}
-	if (silent) {
+	if (silent)
 		restart(f);
-		s->debt = 0;
-	}
 }
 
 /* Whether the window holds the start of a frame whose rest the port may be sitting on. */

@@ -5,6 +5,8 @@
 #ifndef _RTU_FRAMER_INTERNAL_H
 #define _RTU_FRAMER_INTERNAL_H
 
+#include <linux/kernel.h>
+
 #include "framer.h"
 #include "length.h"
 
@@ -15,6 +17,14 @@
 
 /* How many stray bytes may stand between two frames that vouch for each other. */
 #define STRAYS_MAX	4
+
+/* Looking at a header is as much work as this many bytes of CRC. */
+#define HEADER_WORK	24
+
+/* Evidence for a frame that a search has found; see witness.c. */
+#define WEIGHT_HINT	1
+#define WEIGHT_ADDRESS	2
+#define WEIGHT_PROOF	4
 
 enum verdict { NO, YES, WAIT };
 
@@ -39,7 +49,7 @@ struct view {
 };
 
 /* A 00 after this match is called a stray only because there have been others. */
-#define MATCH_GUESSED	(1U << 31)
+#define MATCH_GUESSED	BIT(31)
 
 /**
  * struct match - a frame, or bytes that claim to be one
@@ -131,16 +141,13 @@ unsigned int rtu_start_weight(const struct view *v, unsigned int at);
 bool rtu_open_start(const struct view *v, unsigned int at);
 enum verdict rtu_witnessed(struct view *v, unsigned int at, unsigned int len);
 
-#define WEIGHT_HINT	1
-#define WEIGHT_ADDRESS	2
-#define WEIGHT_PROOF	4
-
 /* leftover.c */
 unsigned int rtu_leftover_take(struct rtu_framer *f, unsigned int len, bool closed);
 
 /* adaptive.c */
 void rtu_adaptive_run(struct rtu_framer *f, bool silent);
 bool rtu_adaptive_mid_frame(const struct rtu_framer *f);
+void rtu_adaptive_charge(struct rtu_framer *f, unsigned int work);
 bool rtu_adaptive_may_salvage(const struct rtu_framer *f);
 
 /* strict.c */

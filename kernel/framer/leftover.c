@@ -56,6 +56,7 @@ static bool salvage(struct view *v, unsigned int *at, struct match *m)
 	bool silence = v->len == window_len(&v->f->window);
 
 	for (*at = 0; *at <= STRAYS_MAX && *at + RTU_FRAME_MIN <= v->len; ++*at) {
+		v->work += 2 * HEADER_WORK;
 		if (worth_trying(v, *at, silence) && rtu_match_open(v, *at, m) == YES)
 			return silence || !(cut_short(v, *at, m->len) || stranger(v, *at, m->len));
 		if (!is_stray(v, *at))
@@ -67,12 +68,13 @@ static bool salvage(struct view *v, unsigned int *at, struct match *m)
 /* How many bytes the first fault covers; more than RTU_FRAME_MAX if it is oversized. */
 static unsigned int fault_length(const struct view *v)
 {
-	unsigned int claim = v->f->window.oversize ? 0 : rtu_match_header(v, 0);
-	unsigned int len;
+	unsigned int claim = 0, len;
 
 	for (len = 1; len < v->len && len <= RTU_FRAME_MAX; len++) {
 		if (proven_gap(v, len))
 			break;
+		if (len == RTU_FRAME_MIN && !v->f->window.oversize)
+			claim = rtu_match_header(v, 0);
 		if (len == claim && (v->mark[len] & MARK_GAP || rtu_header_follows(v, 0, len)))
 			break;
 	}
@@ -91,7 +93,7 @@ unsigned int rtu_leftover_take(struct rtu_framer *f, unsigned int len, bool clos
 	bool found;
 
 	found = !f->window.oversize && rtu_adaptive_may_salvage(f) && salvage(&v, &at, &m);
-	f->search.debt += v.work;
+	rtu_adaptive_charge(f, v.work);
 	if (found) {
 		if (at)
 			rtu_window_reject(f, at, false);

@@ -10,20 +10,22 @@
 #include "internal.h"
 
 /* Feeding the CRC one byte at a time is this many times the work. */
-#define BYTEWISE_WORK	4
+#define BYTEWISE_WORK	5
 
 /* Whether the two bytes at @b are @crc, in an order that is accepted. */
 static bool crc_stands(const struct rtu_framer *f, const u8 *b, u16 crc, struct match *m)
 {
-	m->flags = 0;
 	if (crc == (b[0] | b[1] << 8))
-		return true;
-	m->flags = RTU_FLAG_CRC_SWAPPED;
-	return f->settings.crc_order == RTU_CRC_EITHER && crc == modbus_word(b);
+		m->flags = 0;
+	else if (f->settings.crc_order == RTU_CRC_EITHER && crc == modbus_word(b))
+		m->flags = RTU_FLAG_CRC_SWAPPED;
+	else
+		return false;
+	return true;
 }
 
 /* How many of the @len bytes from @at come before the first with an error. */
-static unsigned int unflagged(const struct view *v, unsigned int at, unsigned int len)
+static unsigned int unflagged(struct view *v, unsigned int at, unsigned int len)
 {
 	unsigned int i = 0;
 
@@ -31,6 +33,7 @@ static unsigned int unflagged(const struct view *v, unsigned int at, unsigned in
 		return len;
 	while (i < len && !(v->mark[at + i] & MARK_REASON))
 		i++;
+	v->work += i;
 	return i;
 }
 
@@ -40,12 +43,20 @@ bool rtu_match_crc(struct view *v, unsigned int at, struct match *m)
 	unsigned int body = m->len - RTU_CRC_SIZE;
 	const u8 *b = v->byte + at;
 
-	v->work += v->f->window.flagged ? 2 * body : body;
+	v->work += body;
 	return unflagged(v, at, m->len) == m->len &&
 	       crc_stands(v->f, b + body, crc16(MODBUS_CRC_INIT, b, body), m);
 }
 
-static unsigned int sane_length(const struct view *v, unsigned int at, enum rtu_kind kind)
+/* A loopback's reply is as long as its request. */
+static noinline bool loopback_reply(const struct view *v, unsigned int at)
+{
+	return rtu_open_ended(v->f->settings.rules, v->byte + at) &&
+	       rtu_dialog_expects(&v->f->dialog, v->byte + at, v->len - at);
+}
+
+static __always_inline unsigned int sane_length(const struct view *v, unsigned int at,
+						enum rtu_kind kind)
 {
 	const struct rtu_framer *f = v->f;
 	const u8 *b = v->byte + at;
@@ -53,19 +64,19 @@ static unsigned int sane_length(const struct view *v, unsigned int at, enum rtu_
 	/* FF is a stray byte far more often than an address. */
 	if (b[0] == 0xff && !rtu_dialog_knows(&f->dialog, 0xff))
 		return 0;
-	/* A loopback is as long as its request. */
-	if (b[1] == FN_DIAGNOSTICS && kind == RTU_REPLY && rtu_open_ended(f->settings.rules, b) &&
-	    rtu_dialog_expects(&f->dialog, b, v->len - at))
+	if (b[1] == FN_DIAGNOSTICS && kind == RTU_REPLY && loopback_reply(v, at))
 		return f->dialog.reply_len;
 	return rtu_sane_length(f->settings.rules, kind, b, v->len - at);
 }
 
-static enum rtu_kind likely_kind(const struct view *v, unsigned int at)
+static __always_inline enum rtu_kind likely_kind(const struct view *v, unsigned int at)
 {
 	const struct rtu_framer *f = v->f;
 
 	if (rtu_dialog_role(&f->dialog, &f->settings) == RTU_ROLE_MASTER)
 		return RTU_REPLY;
+	if (!rtu_dialog_awaits(&f->dialog, v->byte + at))
+		return RTU_REQUEST;
 	/* A request that is repeated, with a stray 00, may pass for its own reply. */
 	if (f->window.calm && rtu_dialog_repeats(&f->dialog, v->byte + at, v->len - at))
 		return RTU_REQUEST;
@@ -155,20 +166,19 @@ static enum verdict shorter_reply(struct view *v, unsigned int at, const struct 
 	if (verdict != NO || !v->f->search.adrift)
 		return verdict;
 	/* Behind damage, the 00 may be a stray or what is left of a broadcast. */
-	if (strays_about(v, at) || v->mark[last] & MARK_GAP ||
-	    (at && modbus_answers(v->byte + at, v->byte)))
+	if (strays_about(v, at) || v->mark[last] & MARK_GAP)
 		verdict = opposite(reply_follows(v, at, last));
 	return verdict;
 }
 
-/* @m is a valid request. Unless one is due, it may be a reply whose request we missed. */
+/* @m is a valid request, though none is due. It may be a reply whose request we missed. */
 static enum verdict request_or_reply(struct view *v, unsigned int at, unsigned int reply_len,
 				     struct match *m)
 {
 	const struct rtu_framer *f = v->f;
 	enum verdict reply = NO;
 
-	if (f->dialog.in_step || m->flags & RTU_FLAG_CRC_SWAPPED ||
+	if (m->flags & RTU_FLAG_CRC_SWAPPED ||
 	    rtu_dialog_role(&f->dialog, &f->settings) == RTU_ROLE_SLAVE)
 		return YES;
 
@@ -179,6 +189,16 @@ static enum verdict request_or_reply(struct view *v, unsigned int at, unsigned i
 	if (reply == YES)
 		*m = (struct match) { reply_len, RTU_FLAG_REPLY };
 	return reply == WAIT ? WAIT : YES;
+}
+
+/* Whether the conversation leaves no doubt that a frame of this @kind is next. */
+static bool in_turn(const struct view *v, unsigned int at, enum rtu_kind kind)
+{
+	const struct rtu_framer *f = v->f;
+
+	if (kind == RTU_REQUEST)
+		return f->dialog.in_step;
+	return f->settings.role != RTU_ROLE_SLAVE && rtu_dialog_awaits(&f->dialog, v->byte + at);
 }
 
 /*
@@ -194,6 +214,10 @@ enum verdict rtu_match_sized(struct view *v, unsigned int at, struct match *m)
 
 	if (verdict == WAIT)
 		return WAIT;
+	if (verdict == YES && in_turn(v, at, kind)) {
+		m->flags |= kind_flag(kind);
+		return YES;
+	}
 
 	second = sane_length(v, at, !kind);
 	if (second == first)

@@ -32,7 +32,7 @@ static enum rtu_reason flag_reason(u8 flag)
 	}
 }
 
-static void compact(struct rtu_window *w)
+static noinline void compact(struct rtu_window *w)
 {
 	unsigned int len = window_len(w);
 
@@ -44,12 +44,24 @@ static void compact(struct rtu_window *w)
 	w->tail = len;
 }
 
+static noinline void mark_errors(struct rtu_window *w, const u8 *flags, size_t count)
+{
+	size_t i;
+
+	for (i = 0; i < count; i++) {
+		if (flags[i] == TTY_NORMAL)
+			continue;
+		w->mark[w->tail + i] = flag_reason(flags[i]);
+		w->flagged = true;
+	}
+}
+
 /* Takes as much of a batch as fits, and says how much. There must be some room. */
 size_t rtu_window_append(struct rtu_framer *f, const u8 *bytes, const u8 *flags, size_t count,
 			 u8 mark)
 {
 	struct rtu_window *w = &f->window;
-	size_t i, at;
+	size_t at;
 
 	if (count > RTU_WINDOW_SIZE - w->tail) {
 		compact(w);
@@ -57,15 +69,12 @@ size_t rtu_window_append(struct rtu_framer *f, const u8 *bytes, const u8 *flags,
 		if (!count)
 			return 0;
 	}
+	if (flags)
+		mark_errors(w, flags, count);
+
 	at = w->tail;
 	w->batch = at;
 	w->tail = at + count;
-
-	if (flags && memchr_inv(flags, TTY_NORMAL, count)) {
-		for (i = 0; i < count; i++)
-			w->mark[at + i] = flag_reason(flags[i]);
-		w->flagged = true;
-	}
 	w->mark[at] |= mark;
 	w->mark[at + count - 1] |= MARK_STAMPED;
 	w->stamp[at + count - 1] = f->last_ns >> STAMP_SHIFT;

@@ -2,22 +2,25 @@
 /*
  * What the surroundings say of a frame. A valid CRC is enough where a frame is
  * due to start. Anywhere else it may be chance, or a frame spelled inside the
- * data of a damaged one, and needs one proof or three hints:
+ * data of a damaged one, so the evidence for it is weighed:
  *
- *		proof					hint
- *  start	a gap, on a port that hides none	a late batch
- *		the damaged frame's claimed end
- *  header	the very reply that was asked for	an address in use
- *  end		silence, such a gap, or a valid frame	a late batch
- *							a header in use (two hints)
+ *  WEIGHT_PROOF (4)	a gap before it, on a port that hides none
+ *			it starts where the damaged frame claims to end
+ *			it is the very reply that was asked for
+ *  WEIGHT_ADDRESS (2)	its address is in use
+ *			a header in use follows it
+ *  WEIGHT_HINT (1)	a late batch starts with it
+ *			a late batch follows it
+ *
+ * The weights add up. A frame needs 1; within a damaged frame's claim it needs
+ * 2, or 4 if that claim is credible. Failing that, it needs a boundary behind
+ * it: silence, a proven gap or a valid frame. Within a claim that itself ends
+ * at a boundary, nothing is believed unless the port proves a gap before it.
  */
 #include <linux/crc16.h>
 #include <linux/minmax.h>
 
 #include "internal.h"
-
-/* Looking at a header is as much work as this many bytes of CRC. */
-#define HEADER_WORK	24
 
 /* The first offset from @at on that is not among a few stray bytes. */
 unsigned int rtu_skip_strays(const struct view *v, unsigned int at)
@@ -174,7 +177,8 @@ enum verdict rtu_frame_ends(struct view *v, unsigned int at, unsigned int end)
 
 	verdict = rtu_boundary(v, end);
 	/* Any function that we do not know may be the next frame's too. */
-	if (verdict == NO && next + RTU_FRAME_MIN <= v->len && rtu_open_ended(rules, v->byte + next))
+	if (verdict == NO && next + RTU_FRAME_MIN <= v->len &&
+	    rtu_open_ended(rules, v->byte + next))
 		verdict = crc_holds(v, next);
 	return verdict;
 }

@@ -6,7 +6,8 @@
  *	--toggle-collect=rtu_framer_expire framer_cost INPUT SCALE
  *
  * It prints how many bytes it fed; SCALE multiplies that. INPUT is "clean", for
- * generated traffic behind a 16550's FIFO, or "worst".
+ * generated traffic behind a 16550's FIFO, "long", for reads of 125 registers
+ * there, or "worst".
  */
 #include <stdlib.h>
 
@@ -14,6 +15,7 @@
 #include "traffic.h"
 
 #define CHAR_BITS	11
+#define FIFO_TRIGGER	8U
 
 static struct rtu_framer framer;
 
@@ -55,27 +57,71 @@ static void feed_clean(unsigned int scale)
 	trace_free(&trace);
 }
 
-/* Every second byte starts a vendor's frame, which may end anywhere. */
+/* Hands over a frame, with its CRC, after a silence and as a 16550 would. */
+static void feed_frame(struct frame *frame)
+{
+	u64 now_ns = framer.last_ns + SEC;
+
+	seal(frame);
+	pass_time(now_ns);
+	for (size_t at = 0, count; at < frame->len; at += count) {
+		count = min(frame->len - at, FIFO_TRIGGER);
+		now_ns += count * framer.timing.char_ns;
+		rtu_framer_receive(&framer, frame->b + at, NULL, count, now_ns);
+	}
+}
+
+static void feed_long(unsigned int scale)
+{
+	start(19200);
+	for (unsigned int i = 0; i < 100 * scale; i++) {
+		feed_frame(&(struct frame) { 6, { 1, FN_READ_HOLDING, 0, 0, 0, 125 } });
+		feed_frame(&(struct frame) { 253, { 1, FN_READ_HOLDING, 250, i } });
+	}
+	if (framer.counters.rejected_bytes)
+		errx(1, "the framer rejected clean traffic");
+}
+
+/*
+ * The dearest input that a hill-climbing search has found. Bytes come singly,
+ * and spell headers of unknown length whose address and function are in use.
+ */
 static void feed_worst(unsigned int scale)
 {
-	static const u8 pattern[] = { 0x01, 0x41 };
+	static const struct {
+		u8 byte, pause_chars;
+	} pattern[] = {
+		{ 0x41, 0 }, { 0x15, 0 }, { 0x00, 3 }, { 0x2b, 3 }, { 0x08, 0 }, { 0x2b, 3 },
+		{ 0x46, 0 }, { 0x6f, 0 }, { 0x00, 0 }, { 0x01, 200 }, { 0x08, 0 }, { 0x41, 0 },
+		{ 0x01, 0 },
+	};
 
 	start(19200);
-	for (u64 i = 0; i < 20000ULL * scale; i++)
-		rtu_framer_receive(&framer, &pattern[i % sizeof(pattern)], NULL, 1,
-				   SEC + i * framer.timing.char_ns);
+	for (u8 used = 1; used <= FN_GE_SCRATCH_PAD; used++)
+		feed_frame(&(struct frame) { 6, { used, used, 0, 0, 0, 1 } });
+	for (size_t i = 0; i < 100000UL * scale; i++) {
+		size_t at = i % ARRAY_SIZE(pattern);
+		u64 now_ns = framer.last_ns + (1 + pattern[at].pause_chars) * framer.timing.char_ns;
+
+		pass_time(now_ns);
+		rtu_framer_receive(&framer, &pattern[at].byte, NULL, 1, now_ns);
+	}
 }
 
 int main(int argc, char **argv)
 {
 	int scale = argc == 3 ? atoi(argv[2]) : 0;
 
-	if (scale < 1 || scale > 1000 || (strcmp(argv[1], "clean") && strcmp(argv[1], "worst")))
-		errx(2, "usage: framer_cost clean|worst SCALE, with SCALE from 1 to 1000");
+	if (scale < 1 || scale > 1000)
+		errx(2, "usage: framer_cost clean|long|worst SCALE, with SCALE from 1 to 1000");
 	if (!strcmp(argv[1], "clean"))
 		feed_clean(scale);
-	else
+	else if (!strcmp(argv[1], "long"))
+		feed_long(scale);
+	else if (!strcmp(argv[1], "worst"))
 		feed_worst(scale);
+	else
+		errx(2, "no input is called %s; there are clean, long and worst", argv[1]);
 	pass_time(RTU_NEVER);
 	printf("%llu\n", framer.counters.rx_bytes);
 	return 0;

@@ -15,13 +15,11 @@
 #define FALSE_MAX	3
 
 FIXTURE(damage) {
-	uint64_t seed, damaged;
+	struct score score;
 };
 
 FIXTURE_SETUP(damage)
 {
-	self->seed = env_number("SEED", 1);
-	self->damaged = env_number("DAMAGED", 1000000);
 }
 
 FIXTURE_TEARDOWN(damage)
@@ -29,14 +27,15 @@ FIXTURE_TEARDOWN(damage)
 }
 
 /* The first @ports port models take turns. */
-static struct score measure(FIXTURE_DATA(damage) *self, enum rtu_mode mode, size_t ports)
+static struct score measure(enum rtu_mode mode, size_t ports)
 {
 	static const struct traffic_kind kind = { "damage", DAMAGE };
+	uint64_t seed = env_number("SEED", 1), damaged = env_number("DAMAGED", 1000000);
 	struct score score = {};
 	struct trace trace;
 
-	for (uint64_t run = 0; score.damaged < self->damaged; run++) {
-		generate(&trace, &kind, &port_models[run % ports], 500, self->seed << 32 | run);
+	for (uint64_t run = 0; score.damaged < damaged; run++) {
+		generate(&trace, &kind, &port_models[run % ports], 500, seed << 32 | run);
 		feed_trace(&trace, mode, &score, false);
 		trace_free(&trace);
 	}
@@ -50,18 +49,18 @@ static struct score measure(FIXTURE_DATA(damage) *self, enum rtu_mode mode, size
 
 TEST_F_TIMEOUT(damage, adaptive_mode_on_every_port_makes_few_false_frames, TIMEOUT_S)
 {
-	struct score score = measure(self, RTU_MODE_ADAPTIVE, ARRAY_SIZE(port_models));
+	self->score = measure(RTU_MODE_ADAPTIVE, ARRAY_SIZE(port_models));
 
-	EXPECT_LE(score.invented * PER, FALSE_MAX * score.damaged);
+	EXPECT_LE(self->score.invented * PER, FALSE_MAX * self->score.damaged);
 	/* Refusing everything would pass too. */
-	EXPECT_LE(score.missed * 1000, score.wanted);
+	EXPECT_LE(self->score.missed * 1000, self->score.wanted);
 }
 
 TEST_F_TIMEOUT(damage, strict_mode_on_a_byte_wise_port_loses_only_the_damaged_frames, TIMEOUT_S)
 {
-	struct score score = measure(self, RTU_MODE_STRICT, 1);
+	self->score = measure(RTU_MODE_STRICT, 1);
 
-	EXPECT_EQ(0, score.missed);
+	EXPECT_EQ(0, self->score.missed);
 }
 
 TEST_HARNESS_MAIN

@@ -2,9 +2,12 @@
 /*
  * Seeded properties of the framer, and how much it delivers. In every test,
  * feed.c checks that each byte comes out once, in order and counted, and that
- * each frame has a valid CRC. SEED picks the traffic; TRACES names trace files.
+ * each frame has a valid CRC. SEED picks the traffic; TRACES names trace files,
+ * or directories of them.
  */
+#include <glob.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "script.h"
 #include "traffic.h"
@@ -88,7 +91,8 @@ static void feed_split(struct feed *feed, const struct trace *trace, uint64_t *s
 	for (size_t at = 0; at < total; at += count) {
 		count = 1 + below(seed, longest);
 		count = min(count, total - at);
-		now_ns += below(seed, 2) ? 0 : min_t(size_t, count, 32) * feed->framer.timing.char_ns;
+		if (!below(seed, 2))
+			now_ns += min_t(size_t, count, 32) * feed->framer.timing.char_ns;
 		feed_rx(feed, now_ns, trace->data.pool + at, NULL, count);
 	}
 	feed_end(feed);
@@ -159,7 +163,7 @@ static struct score score_generated(uint64_t *seed, const struct traffic_kind *k
 
 TEST_F_TIMEOUT(framer, generated_traffic_is_delivered_on_every_port, TIMEOUT_S)
 {
-	struct score all = {};
+	struct score ports[ARRAY_SIZE(port_models)] = {}, all = {};
 
 	for (size_t k = 0; k < ARRAY_SIZE(traffic_kinds); k++) {
 		const struct traffic_kind *kind = &traffic_kinds[k];
@@ -170,6 +174,7 @@ TEST_F_TIMEOUT(framer, generated_traffic_is_delivered_on_every_port, TIMEOUT_S)
 							     RTU_MODE_ADAPTIVE);
 
 			add_score(&sum, &score);
+			add_score(&ports[p], &score);
 		}
 		print_score(kind->name, &sum);
 		add_score(&all, &sum);
@@ -178,8 +183,14 @@ TEST_F_TIMEOUT(framer, generated_traffic_is_delivered_on_every_port, TIMEOUT_S)
 		EXPECT_EQ(0, sum.missed);
 		EXPECT_EQ(0, sum.invented);
 	}
+	for (size_t p = 0; p < ARRAY_SIZE(port_models); p++) {
+		char name[40];
+
+		snprintf(name, sizeof(name), "%s at %u", port_models[p].name, port_models[p].baud);
+		print_score(name, &ports[p]);
+		EXPECT_LE(ports[p].missed * 1000, ports[p].wanted);
+	}
 	print_score("all", &all);
-	EXPECT_LE(all.missed * 1000, all.wanted);
 	EXPECT_LE(all.invented * 20000, all.wanted);
 }
 
@@ -193,25 +204,44 @@ TEST_F_TIMEOUT(framer, strict_mode_delivers_every_intact_frame_on_a_byte_wise_po
 			continue;
 		score = score_generated(&self->seed, &traffic_kinds[k], &port_models[0],
 					RTU_MODE_STRICT);
-		EXPECT_EQ(0, score.missed) TH_LOG("in %s", traffic_kinds[k].name);
+		EXPECT_EQ(0, score.missed)
+			TH_LOG("in %s", traffic_kinds[k].name);
 	}
+}
+
+static glob_t trace_files(void)
+{
+	char *paths = getenv("TRACES"), *path, pattern[4096];
+	glob_t files = {};
+
+	while ((path = strsep(&paths, " "))) {
+		struct stat st;
+		bool directory = !stat(path, &st) && S_ISDIR(st.st_mode);
+
+		snprintf(pattern, sizeof(pattern), "%s%s", path, directory ? "/*.trace" : "");
+		if (*path)
+			MUST(!glob(pattern, GLOB_NOCHECK | (files.gl_pathc ? GLOB_APPEND : 0), NULL,
+				   &files));
+	}
+	return files;
 }
 
 TEST_F_TIMEOUT(framer, trace_files_give_their_frames_and_no_other, TIMEOUT_S)
 {
-	char *paths = getenv("TRACES"), *path;
-	unsigned int files = 0;
+	glob_t files = trace_files();
 
-	while ((path = strsep(&paths, " "))) {
+	if (!files.gl_pathc)
+		SKIP(return, "TRACES names no file");
+	for (size_t i = 0; i < files.gl_pathc; i++) {
+		const char *path = files.gl_pathv[i];
 		struct score sum = {};
 		struct trace trace;
 		FILE *file;
 
-		if (!*path)
-			continue;
 		file = fopen(path, "r");
-		ASSERT_NE(NULL, file) TH_LOG("%s: %m", path);
-		for (files++; trace_read(file, &trace); trace_free(&trace)) {
+		ASSERT_NE(NULL, file)
+			TH_LOG("%s: %m", path);
+		for (; trace_read(file, &trace); trace_free(&trace)) {
 			struct score score = {};
 
 			feed_trace(&trace, RTU_MODE_ADAPTIVE, &score, true);
@@ -226,8 +256,7 @@ TEST_F_TIMEOUT(framer, trace_files_give_their_frames_and_no_other, TIMEOUT_S)
 		EXPECT_LE(sum.missed * 1000, sum.wanted);
 		EXPECT_EQ(0, sum.invented);
 	}
-	if (!files)
-		SKIP(return, "TRACES names no file");
+	globfree(&files);
 }
 
 TEST_HARNESS_MAIN

@@ -23,14 +23,26 @@
 
 enum { TTY_NORMAL, TTY_BREAK, TTY_FRAME, TTY_PARITY, TTY_OVERRUN };
 
+#define noinline		__attribute__((__noinline__))
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
-#define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
+#define BIT(n)			(1UL << (n))
+#define DIV_ROUND_UP(n, d)	({ typeof(d) d_ = (d); ((n) + d_ - 1) / d_; })
 #define div_u64(n, d)		((n) / (d))
-#define min(a, b)		((a) < (b) ? (a) : (b))
-#define max(a, b)		((a) > (b) ? (a) : (b))
-#define min_t(type, a, b)	min((type)(a), (type)(b))
-#define min_not_zero(a, b)	((a) && (b) ? min(a, b) : (a) | (b))
-#define swap(a, b)		do { __auto_type was = (a); (a) = (b); (b) = was; } while (0)
+
+/* Evaluates each argument once, as a_ and b_ of their common type, and gives @result. */
+#define with_both(a, b, result)	({ typeof((a) + (b)) a_ = (a), b_ = (b); (result); })
+#define min(a, b)		with_both(a, b, a_ < b_ ? a_ : b_)
+#define max(a, b)		with_both(a, b, a_ > b_ ? a_ : b_)
+#define min_not_zero(a, b)	with_both(a, b, !b_ || (a_ && a_ < b_) ? a_ : b_)
+#define min_t(type, a, b)	({ typeof(type) x_ = (a), y_ = (b); x_ < y_ ? x_ : y_; })
+
+#define swap(a, b)							\
+	do {								\
+		typeof(a) *a_ = &(a), *b_ = &(b), was_ = *a_;		\
+									\
+		*a_ = *b_;						\
+		*b_ = was_;						\
+	} while (0)
 
 u16 crc16(u16 crc, const u8 *bytes, size_t len);
 const void *memchr_inv(const void *start, int value, size_t len);
