@@ -6,10 +6,10 @@
  * the bus until its reply comes, or for at most:
  *
  *  a transaction	its timeout and the guard time, even if its caller leaves
- *  the tty's request	the hold time, as we do not know the program's timeout
+ *  a written request	the hold time, in place of a timeout, and the guard time
  *  a broadcast		the turnaround time
  *
- * The tty's program is never held up by its own request.
+ * A write() is never held up by a request that was written to the same face.
  */
 #include <linux/sched/signal.h>
 
@@ -33,6 +33,19 @@ static void wake_first(struct rtu_bus *bus)
 		wake_up_process(first->task);
 }
 
+static enum rtu_holder holder_for(const struct rtu_sender *sender)
+{
+	if (sender->reply)
+		return RTU_HOLDER_CALLER;
+	return sender->tty_file ? RTU_HOLDER_TTY : RTU_HOLDER_WRITER;
+}
+
+/* Whether @sender has given up on a request of its own, which still holds the bus. */
+static bool replaces(const struct rtu_bus *bus, const struct rtu_sender *sender)
+{
+	return !sender->reply && bus->holder == holder_for(sender);
+}
+
 static void release(struct rtu_bus *bus)
 {
 	bus->holder = RTU_HOLDER_NONE;
@@ -51,7 +64,7 @@ bool rtu_bus_claim_locked(struct rtu_port *port, struct rtu_frame *frame)
 
 	release(bus);
 	wake_first(bus);
-	if (holder == RTU_HOLDER_TTY)
+	if (holder == RTU_HOLDER_TTY || holder == RTU_HOLDER_WRITER)
 		return false;
 
 	frame->flags |= RTU_FLAG_TRANSACTION;
@@ -64,13 +77,19 @@ bool rtu_bus_claim_locked(struct rtu_port *port, struct rtu_frame *frame)
 	return true;
 }
 
+/* From when @sender may go, once it is first. */
+static u64 free_ns(const struct rtu_bus *bus, const struct rtu_sender *sender)
+{
+	return max(replaces(bus, sender) ? 0 : bus->held_ns, sender->reply ? bus->guard_ns : 0);
+}
+
 static int wait_for_turn(struct rtu_port *port, struct rtu_sender *sender)
 {
 	struct rtu_bus *bus = &port->bus;
 	int err = 0;
 
-	/* The program has given up on its last request, so that needs only a guard now. */
-	if (sender->tty_file && bus->holder == RTU_HOLDER_TTY && first_sender(bus) != sender) {
+	/* Now we know its timeout, and only the guard time is left. */
+	if (replaces(bus, sender)) {
 		bus->held_ns = min(bus->held_ns,
 				   after_ms(ktime_get_ns(), port->framer.settings.guard_ms));
 		wake_first(bus);
@@ -78,10 +97,8 @@ static int wait_for_turn(struct rtu_port *port, struct rtu_sender *sender)
 
 	while (!err && first_sender(bus) != sender)
 		err = rtu_sender_sleep_locked(port, sender, RTU_NEVER);
-	if (sender->tty_file && bus->holder == RTU_HOLDER_TTY)
-		return err;
-	while (!err && bus->held_ns && ktime_get_ns() < bus->held_ns)
-		err = rtu_sender_sleep_locked(port, sender, bus->held_ns);
+	while (!err && ktime_get_ns() < free_ns(bus, sender))
+		err = rtu_sender_sleep_locked(port, sender, free_ns(bus, sender));
 	return err;
 }
 
@@ -91,20 +108,15 @@ static void hold(struct rtu_port *port, struct rtu_sender *sender)
 	const struct rtu_settings *settings = &port->framer.settings;
 	const struct rtu_frame *frame = &sender->frame;
 	struct rtu_bus *bus = &port->bus;
-	u32 ms;
+	u32 ms = (sender->reply ? sender->timeout_ms : settings->hold_ms) + settings->guard_ms;
 
+	bus->guard_ns = max(bus->guard_ns, bus->held_ns);
 	release(bus);
-	if (!(frame->flags & RTU_FLAG_REQUEST) || !(sender->reply || sender->tty_file))
+	if (!(frame->flags & RTU_FLAG_REQUEST))
 		return;
 
 	memcpy(bus->request, frame->data, sizeof(bus->request));
-	if (sender->tty_file) {
-		bus->holder = RTU_HOLDER_TTY;
-		ms = settings->hold_ms;
-	} else {
-		bus->holder = RTU_HOLDER_CALLER;
-		ms = sender->timeout_ms + settings->guard_ms;
-	}
+	bus->holder = holder_for(sender);
 	if (frame->data[0] == MODBUS_BROADCAST)
 		ms = settings->turnaround_ms;
 	bus->held_ns = after_ms(frame->end_ns, ms);
@@ -177,9 +189,9 @@ int rtu_bus_send(struct rtu_port *port, struct rtu_sender *sender)
 
 	sender->task = current;
 	spin_lock_bh(&port->lock);
-	if (port->gone) {
+	if (rtu_port_down_locked(port)) {
 		spin_unlock_bh(&port->lock);
-		return -ENODEV;
+		return sender->tty_file ? -EIO : -ENODEV;
 	}
 	list_add_tail(&sender->node, &bus->senders);
 
@@ -189,14 +201,14 @@ int rtu_bus_send(struct rtu_port *port, struct rtu_sender *sender)
 	list_del(&sender->node);
 	if (was_first)
 		wake_first(bus);
-	if (port->gone)
+	if (rtu_port_down_locked(port))
 		wake_up(&port->gone_wait);
 	spin_unlock_bh(&port->lock);
 	return err;
 }
 
-/* Wakes the senders of a port that is gone, and says whether all have left. */
-static bool vacate(struct rtu_port *port)
+/* Wakes the senders of a port that is down, and says whether all have left. */
+static bool all_left(struct rtu_port *port)
 {
 	struct rtu_sender *sender;
 	bool empty;
@@ -209,7 +221,7 @@ static bool vacate(struct rtu_port *port)
 	return empty;
 }
 
-void rtu_bus_close(struct rtu_port *port)
+void rtu_bus_vacate(struct rtu_port *port)
 {
-	wait_event(port->gone_wait, vacate(port));
+	wait_event(port->gone_wait, all_left(port));
 }

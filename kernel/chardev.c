@@ -123,20 +123,19 @@ static noinline_for_stack int transact(struct rtu_port *port, struct rtu_transac
 	    (!t.timeout_ms && t.request[0] != MODBUS_BROADCAST))
 		return -EINVAL;
 	/* Nothing is sent if there is nowhere to put the answer. */
-	if (clear_user(&arg->reply, sizeof(arg->reply)))
+	if (clear_user(&arg->sent_ns, sizeof(arg->sent_ns)) ||
+	    clear_user(&arg->reply, sizeof(arg->reply)))
 		return -EFAULT;
 
 	seal(&sender.frame, t.request, t.len);
 	sender.reply = &t.reply;
 	sender.timeout_ms = t.timeout_ms;
 	err = rtu_bus_send(port, &sender);
-	if (err)
-		return err;
 
 	if (copy_to_user(&arg->sent_ns, &sender.frame.end_ns, sizeof(arg->sent_ns)) ||
-	    copy_to_user(&arg->reply, &t.reply, sizeof(t.reply)))
+	    (!err && copy_to_user(&arg->reply, &t.reply, sizeof(t.reply))))
 		return -EFAULT;
-	return 0;
+	return err;
 }
 
 static long rtu_chardev_ioctl(struct file *file, unsigned int cmd, unsigned long arg)

@@ -38,6 +38,13 @@ static void rtu_ldisc_close(struct tty_struct *tty)
 {
 	rtu_port_detach(tty->disc_data);
 	tty->disc_data = NULL;
+
+	/* Or the next open would attach a port with default settings, or fail with EPERM. */
+	if (test_bit(TTY_HUPPING, &tty->flags)) {
+		down_write(&tty->termios_rwsem);
+		tty->termios.c_line = N_TTY;
+		up_write(&tty->termios_rwsem);
+	}
 }
 
 static void rtu_ldisc_receive_buf(struct tty_struct *tty, const u8 *bytes,
@@ -54,6 +61,8 @@ static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios 
 static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 {
 	rtu_inbox_flush(tty->disc_data);
+	if (data_race(tty->closing))
+		rtu_bus_vacate(tty->disc_data);
 }
 
 /* A frame is never held back to fill VMIN, so only VMIN = 0 means anything. */
@@ -105,18 +114,22 @@ static ssize_t rtu_ldisc_read(struct tty_struct *tty, struct file *file, u8 *buf
 
 /*
  * This waits in spite of O_NONBLOCK: libmodbus fails on EAGAIN, and programs
- * that switch RTS count from our return.
+ * that switch RTS count from our return. Such a writer expects no EINTR either.
  */
 static ssize_t rtu_ldisc_write(struct tty_struct *tty, struct file *file, const u8 *buf,
 			       size_t size)
 {
 	struct rtu_sender sender = { .tty_file = file, .frame = { .data = buf, .len = size } };
+	int err;
 
 	if (size > RTU_FRAME_MAX)
 		return -EMSGSIZE;
 	if (!size)
 		return 0;
-	return rtu_bus_send(tty->disc_data, &sender) ?: size;
+	err = rtu_bus_send(tty->disc_data, &sender);
+	if (err == -ERESTARTSYS && file->f_flags & O_NONBLOCK)
+		return -ERESTARTNOINTR;
+	return err ?: size;
 }
 
 static __poll_t rtu_ldisc_poll(struct tty_struct *tty, struct file *file, poll_table *wait)
@@ -147,6 +160,18 @@ static int is_writer_of(const void *data, struct file *file, unsigned int fd)
 	return found && !tty_hung_up_p(file);
 }
 
+/*
+ * The tty core drains output in a loop that spins if a signal is pending while
+ * a writer sleeps with the driver's buffer empty, as ours do.
+ */
+static int wait_for_writer(struct tty_struct *tty)
+{
+	if (mutex_lock_interruptible(&tty->atomic_write_lock))
+		return -ERESTARTSYS;
+	mutex_unlock(&tty->atomic_write_lock);
+	return 0;
+}
+
 static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_port *port = tty->disc_data;
@@ -157,6 +182,20 @@ static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned lo
 		return put_user(rtu_inbox_announce(port), (int __user *)user);
 	case TIOCOUTQ:
 		return put_user(tty_chars_in_buffer(tty), (int __user *)user);
+	case TCFLSH:
+		/* What the driver holds is the rest of a frame, which may be somebody else's. */
+		if (arg == TCOFLUSH)
+			return 0;
+		return n_tty_ioctl_helper(tty, cmd, arg == TCIOFLUSH ? TCIFLUSH : arg);
+	case TCSETAF:
+	case TCSETAW:
+	case TCSETSF:
+	case TCSETSW:
+#ifdef TCGETS2
+	case TCSETSF2:
+	case TCSETSW2:
+#endif
+		return wait_for_writer(tty) ?: n_tty_ioctl_helper(tty, cmd, arg);
 	case RTU_IOC_SET_SETTINGS:
 		/* We are not told which file this is, so any that the caller can write will do. */
 		if (!iterate_fd(current->files, 0, is_writer_of, tty))

@@ -78,7 +78,7 @@ static void shut_down(struct rtu_port *port)
 	wake_up_all(&port->gone_wait);
 	spin_unlock_bh(&port->lock);
 
-	rtu_bus_close(port);
+	rtu_bus_vacate(port);
 	hrtimer_cancel(&port->timer);
 	rtu_inbox_free(&port->inbox);
 	rtu_port_put(port);

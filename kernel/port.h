@@ -37,6 +37,11 @@
  * list of senders to empty. No sender joins the list once @gone is set. So
  * @tty may be used by a call from the tty core, by the timer, by a sender on
  * the list, and by whoever holds the lock and has seen @gone clear.
+ *
+ * The last close shuts the driver down before it calls ->close(), and a sender
+ * from /dev/rtuN has no open of the tty to prevent that. But the tty core first
+ * marks the tty as closing and calls ->flush_buffer(), which then empties the
+ * list in the same way. rtu_port_down_locked() keeps it empty.
  */
 
 /**
@@ -85,12 +90,14 @@ struct rtu_sender {
  * enum rtu_holder - who the next reply belongs to
  * @RTU_HOLDER_NONE: none is expected
  * @RTU_HOLDER_TTY: the program on the tty
+ * @RTU_HOLDER_WRITER: whoever uses write() on /dev/rtuN
  * @RTU_HOLDER_CALLER: the first sender, in its transaction
  * @RTU_HOLDER_GUARD: a transaction that has ended
  */
 enum rtu_holder {
 	RTU_HOLDER_NONE,
 	RTU_HOLDER_TTY,
+	RTU_HOLDER_WRITER,
 	RTU_HOLDER_CALLER,
 	RTU_HOLDER_GUARD,
 };
@@ -101,6 +108,7 @@ enum rtu_holder {
  * @holder: who made the last request
  * @request: its address and function
  * @held_ns: until when it keeps the bus, unless it is answered
+ * @guard_ns: until when a reply may come to a request that its writer replaced
  * @sent_ns: when our last byte leaves the wire
  * @unreported: a frame that the driver is being given, until readers see it
  * @room: the most that the driver has offered to take at once
@@ -110,6 +118,7 @@ struct rtu_bus {
 	enum rtu_holder holder;
 	u8 request[MODBUS_HEADER_SIZE];
 	u64 held_ns;
+	u64 guard_ns;
 	u64 sent_ns;
 	const struct rtu_frame *unreported;
 	unsigned int room;
@@ -120,7 +129,7 @@ struct rtu_bus {
  * @kref: one for the tty, and one for each open of /dev/rtuN
  * @lock: see above
  * @gone: the tty has been hung up or detached
- * @gone_wait: woken when @gone is set, and as each sender leaves after that
+ * @gone_wait: woken when @gone is set, and as each sender leaves a port that is down
  * @tty: the tty
  * @dev: the class device
  * @info: the names and the line; the times in it are left zero
@@ -154,6 +163,12 @@ static inline bool rtu_tty_leaving(struct tty_struct *tty, struct file *file)
 {
 	return tty_hung_up_p(file) || test_bit(TTY_HUPPING, &tty->flags) ||
 	       test_bit(TTY_LDISC_CHANGING, &tty->flags);
+}
+
+/* Whether the driver must not be called any more. */
+static inline bool rtu_port_down_locked(struct rtu_port *port)
+{
+	return port->gone || data_race(port->tty->closing) || tty_io_error(port->tty);
 }
 
 /* Whether the driver has received bytes that have yet to reach us. */
@@ -192,7 +207,7 @@ ssize_t rtu_inbox_read(struct rtu_port *port, u8 *buf, size_t size, void **cooki
 /* bus.c */
 int rtu_bus_send(struct rtu_port *port, struct rtu_sender *sender);
 bool rtu_bus_claim_locked(struct rtu_port *port, struct rtu_frame *frame);
-void rtu_bus_close(struct rtu_port *port);
+void rtu_bus_vacate(struct rtu_port *port);
 
 /* transmit.c */
 int rtu_sender_sleep_locked(struct rtu_port *port, struct rtu_sender *sender, u64 until_ns);

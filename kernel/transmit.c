@@ -22,7 +22,7 @@ static int sender_error(struct rtu_port *port, struct rtu_sender *sender)
 	struct tty_struct *tty = port->tty;
 
 	if (!sender->tty_file)
-		return port->gone || tty_io_error(tty) ? -ENODEV : 0;
+		return rtu_port_down_locked(port) ? -ENODEV : 0;
 	if (!rtu_tty_leaving(tty, sender->tty_file))
 		return 0;
 	return tty_hung_up_p(sender->tty_file) || test_bit(TTY_HUPPING, &tty->flags) ?
@@ -31,6 +31,7 @@ static int sender_error(struct rtu_port *port, struct rtu_sender *sender)
 
 static int sleep_as(struct rtu_port *port, struct rtu_sender *sender, u64 until_ns,
 		    unsigned int state)
+	__must_hold(&port->lock)
 {
 	DECLARE_WAITQUEUE(wait, current);
 	ktime_t until = until_ns;
@@ -85,6 +86,7 @@ static u64 surely_sent_ns(const struct rtu_port *port)
  * time, and says whether there was any. Drops the lock.
  */
 bool rtu_transmit_abandon_locked(struct rtu_port *port)
+	__must_hold(&port->lock)
 {
 	bool stuck;
 
@@ -106,6 +108,7 @@ static int stalled(struct rtu_port *port)
 
 /* Waits until the driver's buffer is empty and has room for the frame. */
 static int wait_for_driver(struct rtu_port *port, struct rtu_sender *sender)
+	__must_hold(&port->lock)
 {
 	struct rtu_bus *bus = &port->bus;
 	u64 limit_ns = give_up_ns(port);
@@ -133,6 +136,7 @@ static int wait_for_driver(struct rtu_port *port, struct rtu_sender *sender)
 
 /* Waits out what a FIFO still holds because of flow control or an RS-485 delay. */
 static void wait_for_fifo(struct rtu_port *port)
+	__must_hold(&port->lock)
 {
 	u64 char_ns = port->framer.timing.char_ns, start_ns, end_ns;
 	struct tty_struct *tty = port->tty;
@@ -231,6 +235,7 @@ void rtu_transmit_report_locked(struct rtu_port *port)
 
 /* Gives the prepared frame to the driver. */
 int rtu_transmit_locked(struct rtu_port *port, struct rtu_sender *sender)
+	__must_hold(&port->lock)
 {
 	struct rtu_framer *framer = &port->framer;
 	const struct rtu_frame *frame = &sender->frame;

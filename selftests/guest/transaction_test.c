@@ -203,7 +203,7 @@ TEST(an_unanswered_master_holds_callers_but_not_itself)
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
 	EXPECT_GT(5 * MSEC, sim_stats(rig.tty).silence_ns);
 	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, OTHER_REQUEST, 1, NULL));
-	EXPECT_BETWEEN(999 * MSEC, 1001 * MSEC, sim_stats(rig.tty).silence_ns);
+	EXPECT_BETWEEN(1249 * MSEC, 1251 * MSEC, sim_stats(rig.tty).silence_ns);
 
 	/* Asking again shows that it has given up, which cuts the hold to a guard time. */
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
@@ -211,6 +211,104 @@ TEST(an_unanswered_master_holds_callers_but_not_itself)
 	SPAWN(write_frame(rig.tty, REQUEST));
 	EXPECT_EQ(ETIMEDOUT, outcome(pid));
 	EXPECT_BETWEEN(250 * MSEC, 320 * MSEC, sim_stats(rig.tty).silence_ns);
+}
+
+TEST(a_request_that_a_master_gave_up_on_is_guarded_too)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pid;
+
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	sleep_ns(500 * MSEC);
+	EXPECT_EQ(0, write_frame(rig.tty, sealed("02 07")));
+	hear(&rig, 12);
+	say(&rig, sealed("02 07 55"));
+	pid = caller(&rig, OTHER_REQUEST, 1000, OTHER_REPLY);
+	say(&rig, REPLY);
+	EXPECT_FRAME(OTHER_REQUEST, hear(&rig, 8));
+	say(&rig, OTHER_REPLY);
+	EXPECT_EQ(0, outcome(pid));
+}
+
+TEST(a_request_written_to_the_device_holds_the_bus)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pid;
+
+	EXPECT_EQ(0, write_frame(rig.rtu, hex("01 03 0010 0002")));
+	pid = caller(&rig, OTHER_REQUEST, 1000, OTHER_REPLY);
+	EXPECT_FRAME(REQUEST, read_bytes(rig.peer, 100, 300));
+	say(&rig, REPLY);
+	EXPECT_EQ(RTU_FLAG_REPLY, read_record(rig.rtu, 0).flags);
+	EXPECT_FRAME(OTHER_REQUEST, hear(&rig, 8));
+	say(&rig, OTHER_REPLY);
+	EXPECT_EQ(0, outcome(pid));
+}
+
+TEST(an_interrupted_caller_learns_whether_its_request_was_sent)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	struct rtu_transaction t;
+
+	catch_signal(SIGALRM, 0);
+	ualarm(50000, 50000);
+	EXPECT_EQ(EINTR, transact(rig.rtu, REQUEST, 1000, &t));
+	EXPECT_NE(0, t.sent_ns);
+	EXPECT_EQ(EINTR, ERROR_OF(ioctl(rig.rtu, RTU_IOC_TRANSACT, &t)));
+	EXPECT_EQ(0, t.sent_ns);
+	EXPECT_EQ(1, sim_stats(rig.tty).writes);
+}
+
+TEST(flushing_the_tty_does_not_cut_a_request)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	caller(&rig, numbered(1, 200, 1), 100, NO_FRAME);
+	EXPECT_EQ(0, tcflush(rig.tty, TCOFLUSH));
+	EXPECT_EQ(0, tcflush(rig.tty, TCIOFLUSH));
+	EXPECT_FRAME(numbered(1, 200, 1), hear(&rig, 200));
+}
+
+TEST(a_signal_ends_tcsetattr_behind_a_waiting_writer)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	struct termios termios;
+	pid_t writer;
+
+	caller(&rig, REQUEST, 1000, NO_FRAME);
+	writer = SPAWN(write_frame(rig.tty, REQUEST));
+	sleep_ns(30 * MSEC);
+	catch_signal(SIGALRM, 0);
+	ualarm(50000, 0);
+	ASSERT_EQ(0, tcgetattr(rig.tty, &termios));
+	EXPECT_EQ(EINTR, ERROR_OF(tcsetattr(rig.tty, TCSADRAIN, &termios)));
+	EXPECT_EQ(1, sim_stats(rig.tty).writes);
+	EXPECT_EQ(0, tcsetattr(rig.tty, TCSADRAIN, &termios));
+	EXPECT_EQ(0, outcome(writer));
+}
+
+static int ask_for_ever(const struct rig *rig)
+{
+	int error;
+
+	close(rig->tty);
+	do {
+		error = transact(rig->rtu, REQUEST, 1, NULL);
+	} while (error == ETIMEDOUT);
+	return error;
+}
+
+/* The simulator takes its time to shut down, and warns if it is called meanwhile. */
+TEST(the_last_close_stops_callers_before_the_driver)
+{
+	struct rig rig = rig_open(19200, (struct sim_config) { .shutdown_ms = 50 });
+	pid_t pid;
+
+	configure(rig.rtu, "guard_ms=0");
+	pid = SPAWN(ask_for_ever(&rig));
+	sleep_ns(100 * MSEC);
+	close(rig.tty);
+	EXPECT_EQ(ENODEV, outcome(pid));
 }
 
 TEST_HARNESS_MAIN

@@ -90,6 +90,8 @@ TEST(a_non_blocking_write_waits_and_returns_as_sending_starts)
 	set_blocking(rig.tty, false);
 	write_frame(rig.peer, numbered(1, 100, 1));
 	sleep_ns(3 * rig.char_ns);
+	catch_signal(SIGALRM, 0);
+	ualarm(10000, 0);
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
 	EXPECT_BETWEEN(0, rig.char_ns / 2, now_ns() - sim_stats(rig.tty).start_ns);
 	EXPECT_FRAME(REQUEST, hear(&rig, 8));

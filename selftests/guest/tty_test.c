@@ -253,7 +253,7 @@ TEST_F(bad, input_is_counted_and_the_next_frame_arrives)
 
 		for (size_t n = 0; n < input->repeats; n++) {
 			sim_inject(rig->tty, bytes.b, flags, bytes.len);
-			sleep_ns(bytes.len * rig->char_ns);
+			sleep_ns(bytes.len * rig->char_ns / 2);
 			rejected += bytes.len;
 		}
 		EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, SETTLE_MS));

@@ -108,4 +108,13 @@ TEST_F(uart, rts_can_be_switched)
 	EXPECT_TRUE(lines & TIOCM_CTS);
 }
 
+TEST_F(uart, a_hang_up_leaves_a_plain_tty)
+{
+	int number = -1;
+
+	ASSERT_EQ(0, ioctl(self->tty, TIOCVHANGUP));
+	ASSERT_EQ(0, ioctl(open_tty("/dev/ttyS1", BAUD), TIOCGETD, &number));
+	EXPECT_EQ(N_TTY, number);
+}
+
 TEST_HARNESS_MAIN

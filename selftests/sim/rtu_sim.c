@@ -25,7 +25,7 @@ struct sim_port {
 	u64 bit_ns, char_ns;
 	struct hrtimer tx_timer, rx_timer;
 	u64 byte_end_ns, heard_ns;
-	bool sending;
+	bool sending, shutting_down;
 	unsigned int held;
 	DECLARE_KFIFO(tx, u8, 1024);
 };
@@ -149,6 +149,7 @@ static tty_written_t sim_write(struct tty_struct *tty, const u8 *buf, tty_count_
 	struct sim_port *sim = sim_of(tty);
 
 	spin_lock_bh(&lock);
+	WARN_ON_ONCE(sim->shutting_down);
 	count = kfifo_in(&sim->tx, buf, min_t(size_t, count, room(sim)));
 	sim->stats.writes += count > 0;
 	start_sending(sim);
@@ -261,8 +262,17 @@ static int sim_activate(struct tty_port *port, struct tty_struct *tty)
 static void sim_shutdown(struct tty_port *port)
 {
 	struct sim_port *sim = container_of(port, struct sim_port, port);
+	unsigned int delay_ms;
 
 	spin_lock_bh(&lock);
+	delay_ms = sim->config.shutdown_ms;
+	sim->shutting_down = delay_ms;
+	spin_unlock_bh(&lock);
+	if (delay_ms)
+		msleep(delay_ms);
+
+	spin_lock_bh(&lock);
+	sim->shutting_down = false;
 	list_del(&sim->node);
 	sim->config = (struct sim_config) { .refuse = 1 };
 	kfifo_reset(&sim->tx);

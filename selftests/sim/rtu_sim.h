@@ -21,6 +21,7 @@
  * @echo: the port hears itself
  * @refuse: the driver takes no bytes
  * @stuck: the driver takes bytes and sends none
+ * @shutdown_ms: the last close takes this long, and a write meanwhile is a warning
  */
 struct sim_config {
 	__u32 bus;
@@ -32,6 +33,7 @@ struct sim_config {
 	__u32 echo;
 	__u32 refuse;
 	__u32 stuck;
+	__u32 shutdown_ms;
 };
 
 /**

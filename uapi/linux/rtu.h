@@ -149,8 +149,9 @@ struct rtu_rule {
  * @turnaround_ms: how long a broadcast holds the bus. Up to %RTU_WAIT_MAX_MS.
  * @guard_ms: how long the bus stays held for a reply that has missed its
  *	timeout. Up to %RTU_WAIT_MAX_MS.
- * @hold_ms: the timeout assumed for a request written to the tty, which keeps
- *	transactions off the bus until it is answered. Up to %RTU_WAIT_MAX_MS.
+ * @hold_ms: the timeout assumed for a request sent by write(), which holds the
+ *	bus against all but the next write() to the same face. Up to
+ *	%RTU_WAIT_MAX_MS.
  * @address: the addresses whose frames the tty gets
  * @rules: lengths of vendor functions; the unused ones read back last
  * @reserved: zero
@@ -394,7 +395,8 @@ struct rtu_filter {
  *	1 to %RTU_WAIT_MAX_MS, or 0 too for a broadcast
  * @len: the bytes in @request
  * @reserved: zero
- * @sent_ns: out: when the request had left the wire
+ * @sent_ns: out: when the request had left the wire. A valid request that fails
+ *	sets it too, to 0 if nothing was sent.
  * @request: address, function (1 to 127) and data; the kernel adds the CRC
  * @reply: out: the reply, which may be an exception; all zero for a broadcast
  */
@@ -427,8 +429,9 @@ struct rtu_transaction {
  *	Needs an open for writing (EBADF). Waits for its turn, sends the request
  *	and waits for the first reply with the same address and function, or an
  *	exception to it. It blocks in spite of O_NONBLOCK. It fails as write()
- *	does, or with ETIMEDOUT if no reply came, or with EINTR if a signal came
- *	after the request was sent: no request is ever sent twice.
+ *	does, or with ETIMEDOUT if no reply came, or with EINTR for a signal.
+ *	SA_RESTART applies only until the request is sent, so that none is ever
+ *	sent twice.
  *
  * A bad pointer is EFAULT and an unknown ioctl ENOTTY.
  */
@@ -444,7 +447,7 @@ struct rtu_transaction {
  * than %RTU_FRAME_MIN or longer than %RTU_FRAME_MAX) and returns once the driver
  * has it. It waits for its turn and for silence in spite of O_NONBLOCK, and
  * fails with EBUSY if the line does not fall silent, or with EIO if the driver
- * does not take the frame.
+ * does not take the frame. A USB adapter may yet send such a frame later.
  *
  * Once the port is hung up or detached, poll() gives EPOLLHUP, read() gives
  * what is still queued, and everything else fails with ENODEV.
