@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# guest.sh WAY STEP: one boot of the guest. Each way of installing and removing
+# is here as Documentation/install.rst gives it; use.sh has what lies between.
+
+set -uo pipefail
+
+way=$1 step=$2
+CLONE=/home/member/n_rtu
+STATE=/root
+
+# shellcheck source=selftests/install/check.sh
+. /mnt/check.sh
+# shellcheck source=selftests/install/use.sh
+. /mnt/use.sh
+
+clone() {
+	as member cp -r /mnt/n_rtu.git /home/member
+	as member git clone file:///home/member/n_rtu.git "$CLONE"
+}
+
+install_packages() {
+	DEBIAN_FRONTEND=noninteractive apt-get install --yes /mnt/*.deb
+}
+
+remove_packages() {
+	DEBIAN_FRONTEND=noninteractive apt-get purge --yes n-rtu-dkms rtuctl librtu1 librtu-dev
+	rmmod n_rtu
+}
+
+install_source() {
+	clone
+	as member make -C "$CLONE" "-j$(nproc)"
+	make -C "$CLONE" install
+	openssl req -new -x509 -newkey rsa:2048 -nodes -days 36500 -subj /CN=n_rtu \
+		-keyout "$STATE/mok.key" -outform DER -out "$STATE/mok.pub"
+	"/lib/modules/$(uname -r)/build/scripts/sign-file" sha256 "$STATE"/mok.{key,pub} \
+		"$(modinfo -n n_rtu)"
+	rm -r "$CLONE"
+}
+
+remove_source() {
+	clone
+	make -C "$CLONE" uninstall
+}
+
+install_dkms() {
+	clone
+	as member make -C "$CLONE" "-j$(nproc)" userspace
+	make -C "$CLONE" install-dkms install-userspace
+	rm -r "$CLONE"
+}
+
+remove_dkms() {
+	clone
+	make -C "$CLONE" uninstall-userspace uninstall-dkms
+}
+
+versions_agree() {
+	local version
+
+	version=$(modinfo -F version n_rtu)
+	same "$(rtuctl --version)" "rtuctl $version"
+	same "$(pkg-config --modversion librtu)" "$version"
+	[ "$way" != packages ] || same "$(dpkg-query -Wf '${Version}' n-rtu-dkms)" "$version"
+	[ "$way" = source ] || dkms status | grep "^n_rtu/$version, $(uname -r), .*: installed$"
+}
+
+is_signed() {
+	test -n "$(modinfo -F signer n_rtu)"
+}
+
+# Shared directories may stay, and so may DKMS's signing key.
+files() {
+	find /etc /usr /var/lib/dkms \( ! -type d -o -name '*rtu*' \) ! -name 'mok.*' | sort
+}
+
+nothing_is_left() {
+	rm -r /etc/rtu
+	files | diff "$STATE/files" -
+	fails grep -w n_rtu /proc/modules "/lib/modules/$(uname -r)"/modules.{alias,dep}
+	fails grep -a librtu /etc/ld.so.cache
+	same "$(find /dev -name 'rtu*')" ""
+	fails ldattach 29 /dev/ttyS1
+}
+
+# What comes before the module is not ours to judge, nor is a slow emulator, nor
+# ftdi_sio's attempt to lower DTR on an adapter that is gone.
+kernel_is_quiet() {
+	dmesg --raw | sed -n '/n_rtu/,$p' >/tmp/dmesg
+	test -s /tmp/dmesg
+	same "$(grep '^<[0-4]>' /tmp/dmesg | grep -v -e 'taints kernel' -e 'tainting kernel' \
+		-e 'hrtimer: interrupt took' -e 'clocksource:' -e 'tsc:' -e 'TSC' \
+		-e 'ftdi_sio .* error from flowcontrol urb')" ""
+}
+
+first_boot() {
+	files >"$STATE/files"
+	check "it installs" "install_$way"
+	((!checked)) || return
+	check "all parts have one version" versions_agree
+	check "the module is signed" is_signed
+	check "ldattach alone loads the module" ldattach_loads_the_module
+	check "mbpoll gets its answer through it" answers /dev/ttyS1
+	check "the node is for dialout alone" only_dialout_may_use /dev/rtu/by-tty/ttyS1
+	check "a program builds with pkg-config, and runs" library_works
+	check "detaching removes the node and its name" detach_ldattach
+	check "a mistake in a port's file is named, and not retried" mistake_is_named
+	check "the unit attaches the ports in /etc/rtu" enable_ports
+}
+
+second_boot() {
+	check "the ports are attached at boot, each with its settings" ports_are_attached
+	check "mbpoll gets its answer on the UART" answers /dev/ttyS1
+	check "mbpoll gets its answer on the USB adapter" answers "/dev/serial/$ADAPTER"
+	check "a replugged adapter is attached again" replug 0
+	check "so is one that was away for longer than the unit waits" replug 40
+	check "a stopped unit leaves its port detached" stop_detaches
+	check "it is removed while a port is attached" "remove_$way"
+	check "nothing is left" nothing_is_left
+}
+
+soon test -e /dev/virtio-ports/results
+exec >/dev/virtio-ports/results
+/mnt/demo_device /dev/ttyS2 >&2 &
+/mnt/demo_device /dev/ttyS3 >&2 &
+"$step"
+check "the kernel logged no warning" kernel_is_quiet
+journalctl --boot --no-pager >"/mnt/journal-$step"
+echo "# $way: $step is done"
