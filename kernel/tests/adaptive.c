@@ -45,8 +45,9 @@ KUNIT_ARRAY_PARAM_DESC(clean, clean, name);
 static const struct scene unknown_lengths[] = {
 	{ "a vendor's frame ends at silence", VENDOR_FRAME, "request:7" },
 	{ "or at its reply", VENDOR_FRAME "pause 0b 41 4455 crc", "request:7 reply:6" },
-	{ "or at a known frame", VENDOR_FRAME "pause" READ_REQUEST, "request:7 request:8",
-	  .at_once = true },
+	{ "or at a known frame", VENDOR_FRAME "pause" READ_REQUEST, "request:7 request:8" },
+	{ "without silence, if both come in one batch", VENDOR_FRAME "pause" READ_REQUEST,
+	  "request:7 request:8", .at_once = true, .port = &line_glued },
 	{ "or at another vendor's frame", VENDOR_FRAME "pause 0c 64 778899 crc",
 	  "request:7 request:7" },
 	{ "or at a reserved function", VENDOR_FRAME "pause 0c 5a 3344 crc", "request:7 request:6" },
