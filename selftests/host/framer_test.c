@@ -194,6 +194,62 @@ TEST_F_TIMEOUT(framer, generated_traffic_is_delivered_on_every_port, TIMEOUT_S)
 	EXPECT_LE(all.invented * 20000, all.wanted);
 }
 
+/* Documentation/framing.rst explains each of these. The bounds are for 1,000 intact frames. */
+TEST_F_TIMEOUT(framer, two_faults_at_once_stay_within_their_limits, TIMEOUT_S)
+{
+	static const struct {
+		struct traffic_kind kind;
+		size_t missed, invented;
+	} limits[] = {
+		{ { "glitch/vendor", GLITCH | VENDOR }, 3, 3 },
+		{ { "damage/vendor", DAMAGE | VENDOR }, 20, 1 },
+		{ { "damage/nested", DAMAGE | NESTED }, 2, 2 },
+	};
+
+	for (size_t k = 0; k < ARRAY_SIZE(limits); k++) {
+		struct score sum = {};
+
+		for (size_t run = 0; run < 4 * ARRAY_SIZE(port_models); run++) {
+			struct score score = score_generated(&self->seed, &limits[k].kind,
+							     &port_models[run / 4],
+							     RTU_MODE_ADAPTIVE);
+
+			add_score(&sum, &score);
+		}
+		print_score(limits[k].kind.name, &sum);
+		EXPECT_LE(sum.missed * 1000, limits[k].missed * sum.wanted);
+		EXPECT_LE(sum.invented * 1000, limits[k].invented * sum.wanted);
+	}
+}
+
+/* How many frames come out of a request, if any, and a reply, each followed by silence. */
+static size_t delivered(const char *request, const char *reply)
+{
+	const char *digits[] = { request, reply };
+	struct feed feed;
+	size_t count;
+
+	feed_init(&feed, 19200, 11);
+	for (size_t i = !request; i < ARRAY_SIZE(digits); i++) {
+		struct frame frame = sealed(digits[i]);
+
+		feed_rx(&feed, (1 + i) * SEC, frame.b, NULL, frame.len);
+	}
+	feed_end(&feed);
+	count = feed.got.count;
+	feed_free(&feed);
+	return count;
+}
+
+/* It cannot be told from a frame that has lost the 00 at its end. */
+TEST(a_count_too_big_by_one_needs_a_request_for_that_length)
+{
+	EXPECT_EQ(0, delivered(NULL, "010106aabbccddee"));
+	EXPECT_EQ(1, delivered(NULL, "010107aabbccddee"));
+	EXPECT_EQ(1, delivered("010100000030", "010106aabbccddee"));
+	EXPECT_EQ(2, delivered("010100000028", "010106aabbccddee"));
+}
+
 TEST_F_TIMEOUT(framer, strict_mode_delivers_every_intact_frame_on_a_byte_wise_port, TIMEOUT_S)
 {
 	for (size_t k = 0; k < ARRAY_SIZE(traffic_kinds); k++) {

@@ -30,7 +30,8 @@ enum { TTY_NORMAL, TTY_BREAK, TTY_FRAME, TTY_PARITY, TTY_OVERRUN };
 #define div_u64(n, d)		((n) / (d))
 
 /* Evaluates each argument once, as a_ and b_ of their common type, and gives @result. */
-#define with_both(a, b, result)	({ typeof((typeof(a))0 + (typeof(b))0) a_ = (a), b_ = (b); result; })
+#define with_both(a, b, result) \
+	({ typeof((typeof(a))0 + (typeof(b))0) a_ = (a), b_ = (b); result; })
 #define min(a, b)		with_both(a, b, a_ < b_ ? a_ : b_)
 #define max(a, b)		with_both(a, b, a_ > b_ ? a_ : b_)
 #define min_not_zero(a, b)	with_both(a, b, !b_ || (a_ && a_ < b_) ? a_ : b_)
