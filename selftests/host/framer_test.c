@@ -225,7 +225,7 @@ TEST_F_TIMEOUT(framer, two_faults_at_once_stay_within_their_limits, TIMEOUT_S)
 /* How many frames come out of a request, if any, and a reply, each followed by silence. */
 static size_t delivered(const char *request, const char *reply)
 {
-	const char *digits[] = { request, reply };
+	const char * const digits[] = { request, reply };
 	struct feed feed;
 	size_t count;
 
