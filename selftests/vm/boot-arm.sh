@@ -26,7 +26,8 @@ rm init n_rtu.ko initramfs
 
 # The boot is not ours to judge, nor is the remark that a module is foreign.
 since_start() {
-	sed -n '/^guest: start$/,$p' console | grep -v -e 'taints kernel' -e 'hrtimer: interrupt took'
+	sed -n '/^guest: start$/,/^guest: done$/p' console |
+		grep -v -e 'taints kernel' -e 'hrtimer: interrupt took'
 }
 
 status=0
