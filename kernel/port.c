@@ -92,7 +92,7 @@ struct rtu_port *rtu_port_attach(struct tty_struct *tty)
 
 	if (!port)
 		return ERR_PTR(-ENOMEM);
-	err = rtu_queue_init(&port->inbox.queue);
+	err = rtu_queue_init(&port->inbox.queue, RTU_INBOX_BYTES);
 	if (err) {
 		kfree(port);
 		return ERR_PTR(err);

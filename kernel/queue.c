@@ -11,9 +11,9 @@
 /* In the fifo a frame is its description, up to the pointer, and then its bytes. */
 #define HEADER_BYTES	offsetof(struct rtu_frame, data)
 
-int rtu_queue_init(struct rtu_queue *queue)
+int rtu_queue_init(struct rtu_queue *queue, unsigned int bytes)
 {
-	return kfifo_alloc(&queue->fifo, RTU_QUEUE_BYTES, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	return kfifo_alloc(&queue->fifo, bytes, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
 }
 
 void rtu_queue_free(struct rtu_queue *queue)

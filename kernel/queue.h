@@ -6,14 +6,15 @@
 
 #include "framer/framer.h"
 
-/* A frame takes its own length and 24 bytes: 57 of the longest, 512 requests. */
-#define RTU_QUEUE_BYTES		16384
+/* A frame takes its own length and 24 bytes. */
+#define RTU_INBOX_BYTES		8192	/* 28 of the longest, 256 requests */
+#define RTU_READER_BYTES	16384	/* 57 of the longest, 512 requests */
 
 struct rtu_queue {
 	DECLARE_KFIFO_PTR(fifo, u8);
 };
 
-int rtu_queue_init(struct rtu_queue *queue);
+int rtu_queue_init(struct rtu_queue *queue, unsigned int bytes);
 void rtu_queue_free(struct rtu_queue *queue);
 unsigned int rtu_queue_push(struct rtu_queue *queue, const struct rtu_frame *frame);
 bool rtu_queue_peek(struct rtu_queue *queue, struct rtu_frame *frame);

@@ -35,7 +35,7 @@ struct rtu_reader *rtu_reader_new(struct rtu_port *port)
 
 	if (!reader)
 		return ERR_PTR(-ENOMEM);
-	err = rtu_queue_init(&reader->queue);
+	err = rtu_queue_init(&reader->queue, RTU_READER_BYTES);
 	if (err)
 		goto out_reader;
 

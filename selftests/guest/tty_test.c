@@ -189,7 +189,7 @@ TEST(a_full_queue_drops_its_oldest)
 	for (next = 0; next < sent; next++)
 		say(&rig, numbered(1, 200, next));
 	next = counters(rig.tty).queue_full;
-	EXPECT_BETWEEN(1, sent - 50, next);
+	EXPECT_BETWEEN(1, sent - 30, next);
 	while (next < sent)
 		EXPECT_FRAME(numbered(1, 200, next++), read_frame(rig.tty, 0));
 	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, 0));
