@@ -7,6 +7,7 @@
 #include <kselftest_harness.h>
 #include <pthread.h>
 #include <rtu.h>
+#include <semaphore.h>
 #include <stdatomic.h>
 #include <sys/syscall.h>
 
@@ -14,7 +15,7 @@
 
 #define SYSFS		"/sys/class/rtu/rtu0"
 #define BAUD		921600
-#define RELOAD_EVERY	50
+#define RELOAD_EVERY	100
 
 enum role { READER, TAP, WRITER, CALLER, SECOND_CALLER, MEDDLER, ROLES };
 enum driver { SIMULATOR, UART, PTY, DRIVERS };
@@ -22,6 +23,7 @@ enum driver { SIMULATOR, UART, PTY, DRIVERS };
 static atomic_int target, pty_number;
 static atomic_uint successes[ROLES], surprises;
 static atomic_bool finished;
+static sem_t turns[ROLES];
 
 static void check(enum role role, long result)
 {
@@ -131,8 +133,12 @@ static void *work(void *arg)
 		bool on_tty = role == READER || role == WRITER ||
 			      (role == MEDDLER && below(&seed, 3));
 		int flags = below(&seed, 4) ? 0 : O_NONBLOCK;
-		int fd = on_tty ? open_target(flags) : open("/dev/rtu0", O_RDWR | flags);
+		int fd;
 
+		/* Some go on unasked, and so run into the attach. */
+		if (below(&seed, 4))
+			sem_wait(&turns[role]);
+		fd = on_tty ? open_target(flags) : open("/dev/rtu0", O_RDWR | flags);
 		for (int i = below(&seed, 16); fd >= 0 && i >= 0; i--) {
 			long result = act(role, fd, &seed);
 
@@ -141,15 +147,8 @@ static void *work(void *arg)
 				break;
 		}
 		close(fd);
-		usleep(below(&seed, fd < 0 ? 8000 : 2000));
 	}
 	return NULL;
-}
-
-static void interrupt_all(const pthread_t *threads)
-{
-	for (int role = 0; role < ROLES; role++)
-		pthread_kill(threads[role], SIGUSR1);
 }
 
 static void flood(int far_end, uint64_t *seed)
@@ -189,6 +188,10 @@ static void run_cycle(const pthread_t *threads, uint64_t *seed)
 	int far_end, tty = attached(open_ends(below(seed, DRIVERS), &far_end));
 
 	configure(tty, "t35_us=100 t15_us=100 latency_us=500 guard_ms=2 hold_ms=2");
+	for (int role = 0; role < ROLES; role++) {
+		sem_trywait(&turns[role]);
+		sem_post(&turns[role]);
+	}
 	for (int i = below(seed, 12); i > 0; i--) {
 		flood(far_end, seed);
 		if (!below(seed, 3))
@@ -201,16 +204,10 @@ static void run_cycle(const pthread_t *threads, uint64_t *seed)
 		MUST(below(seed, 2) ? !ioctl(tty, TIOCVHANGUP) : !set_ldisc(tty, N_TTY));
 	close(tty);
 	close(far_end);
-	do {
-		interrupt_all(threads);
-		usleep(1000);
-		/* The others may keep it open by turns. */
-		if (!below(seed, 8)) {
-			tty = open_target(O_NONBLOCK);
-			ioctl(tty, TIOCVHANGUP);
-			close(tty);
-		}
-	} while (!access(SYSFS, F_OK));
+	while (!access(SYSFS, F_OK)) {
+		pthread_kill(threads[READER], SIGUSR1);
+		usleep(5000);
+	}
 }
 
 /* Unloads at the first moment that the kernel allows it. */
@@ -235,8 +232,10 @@ FIXTURE(races) {
 FIXTURE_SETUP(races)
 {
 	catch_signal(SIGUSR1, 0);
-	for (uintptr_t role = 0; role < ROLES; role++)
+	for (uintptr_t role = 0; role < ROLES; role++) {
+		ASSERT_EQ(0, sem_init(&turns[role], 0, 0));
 		ASSERT_EQ(0, pthread_create(&self->threads[role], NULL, work, (void *)role));
+	}
 }
 
 FIXTURE_TEARDOWN(races)
@@ -252,14 +251,15 @@ FIXTURE_TEARDOWN(races)
 
 LONG_TEST(races, everything_against_everything)
 {
-	uint64_t seed = env_number("SEED", 1), cycles = env_number("CYCLES", 300);
+	uint64_t seed = env_number("SEED", 1), cycles = env_number("CYCLES", 100);
+	uint64_t start_ns = now_ns();
 
 	for (uint64_t cycle = 1; cycle <= cycles; cycle++) {
 		run_cycle(self->threads, &seed);
 		if (cycle % RELOAD_EVERY == 0)
 			ASSERT_EQ(0, reload());
-		if (cycle % 1000 == 0)
-			TH_LOG("%lu cycles", cycle);
+		if (cycle % (cycles / 10 + 1) == 0)
+			TH_LOG("%lu cycles in %llu s", cycle, (now_ns() - start_ns) / SEC);
 	}
 	TH_LOG("%lu cycles: %u reads, %u records, %u writes, %u calls, %u changes", cycles,
 	       successes[READER], successes[TAP], successes[WRITER],

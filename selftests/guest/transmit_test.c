@@ -31,6 +31,9 @@ FIXTURE_SETUP(silence)
 	configure(self->rig.tty, variant->settings);
 	self->least_ns = variant->gap_ns;
 	self->most_ns = variant->gap_ns + self->rig.char_ns * 3 / 10;
+	/* The debug kernel takes fifteen times as many instructions to wake a task. */
+	if (!access("/sys/kernel/debug/gcov", F_OK))
+		self->most_ns += 300 * USEC;
 }
 
 FIXTURE_TEARDOWN(silence)

@@ -39,7 +39,7 @@ static struct frame of_length(size_t len)
 /* Sends every length up to @longest, 3.5 characters apart, and a damaged copy of some. */
 static int send_all(size_t longest)
 {
-	uint64_t char_ns = char_time(BAUD), ns = now_ns();
+	uint64_t char_ns = char_time(BAUD), ns = now_ns() + 100 * MSEC;
 
 	go_realtime(10);
 	for (size_t len = RTU_FRAME_MIN; len <= longest; len++) {

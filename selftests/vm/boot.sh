@@ -70,11 +70,12 @@ real)
 	wire s1 s2
 	wire s3 ftdi
 	wire monitor hvc
-	qemu+=(-smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
+	# The older chipset routes interrupts by a loop that takes minutes under kmemleak.
+	qemu+=(-machine q35 -smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
 		-device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
 		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
-	options+=" kmemleak=on log_buf_len=16M"
+	options+=" kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"
 	;;
 *) die "no machine is called $machine" ;;
 esac
