@@ -194,12 +194,16 @@ void rtu_adaptive_run(struct rtu_framer *f, bool silent)
 		restart(f);
 }
 
-/* Whether the window holds the start of a frame whose rest the port may be sitting on. */
+/* Whether the window holds the start of a burst whose rest the port may be sitting on. */
 bool rtu_adaptive_mid_frame(const struct rtu_framer *f)
 {
 	const struct rtu_window *w = &f->window;
 	unsigned int at = w->head + f->search.skipped;
 
-	return !w->paced && !f->search.adrift && w->tail - at >= RTU_FRAME_MIN &&
-	       crc16(MODBUS_CRC_INIT, w->byte + at, w->tail - at);
+	if (w->paced)
+		return false;
+	/* Damage has no length. It goes on for as long as its batches come on time. */
+	if (f->search.adrift)
+		return !w->short_batch;
+	return w->tail - at >= RTU_FRAME_MIN && crc16(MODBUS_CRC_INIT, w->byte + at, w->tail - at);
 }
