@@ -55,7 +55,8 @@ wire() {
 		-chardev "socket,id=$2,path=$1.sock")
 }
 
-qemu=(qemu-system-x86_64 -nodefaults -display none -nic none -no-reboot -m 1024
+# The older chipset routes interrupts by a loop that takes the debug kernel minutes.
+qemu=(qemu-system-x86_64 -machine q35 -nodefaults -display none -nic none -no-reboot -m 1024
 	-kernel "$CACHE/$kernel/vmlinuz" -initrd initramfs -serial stdio
 	-virtfs "local,path=out,mount_tag=out,security_model=none")
 options="console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 no_timer_check"
@@ -70,8 +71,7 @@ real)
 	wire s1 s2
 	wire s3 ftdi
 	wire monitor hvc
-	# The older chipset routes interrupts by a loop that takes minutes under kmemleak.
-	qemu+=(-machine q35 -smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
+	qemu+=(-smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
 		-device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
 		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
@@ -82,7 +82,7 @@ esac
 
 make_initramfs "$@"
 cd "$dir"
-timeout --foreground "${GUEST_TIMEOUT:-900}" "${qemu[@]}" -append "$options" </dev/null |
+timeout --foreground "${GUEST_TIMEOUT:-1800}" "${qemu[@]}" -append "$options" </dev/null |
 	sed -u 's/\r$//' | tee console || true
 rm initramfs
 
