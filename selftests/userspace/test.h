@@ -9,6 +9,10 @@
 
 #include <kselftest_harness.h>
 
+/* Only a hang should fail a test, and under KASAN on a busy host 30 s is none. */
+#undef TEST_TIMEOUT_DEFAULT
+#define TEST_TIMEOUT_DEFAULT	180
+
 /* Makes a directory, enters it, and gives its path for leave_scratch(). */
 static inline char *enter_scratch(void)
 {
