@@ -7,6 +7,7 @@
  * Drivers do not say when a byte has left. That time is reckoned from the baud
  * rate, and checked with the driver when nothing else has confirmed it.
  */
+#include <linux/math64.h>
 #include <linux/sched/signal.h>
 
 #include "port.h"
@@ -78,7 +79,7 @@ static u64 give_up_ns(const struct rtu_port *port)
 /* A UART starts on its next bit clock, so the reckoning may be that much early. */
 static u64 surely_sent_ns(const struct rtu_port *port)
 {
-	return port->bus.sent_ns + port->framer.timing.char_ns / 10;
+	return port->bus.sent_ns + div_u64(port->framer.timing.char_ns, 10);
 }
 
 /*
