@@ -11,7 +11,7 @@ declare -A groups=(
 	[demo]="gcc make libc6-dev libelf-dev kmod cpio xz-utils util-linux busybox-static
 		qemu-system-x86 libmodbus-dev mbpoll"
 	[test]="flex bison bc libssl-dev perl pkgconf tshark python3-pymodbus python3-serial
-		python3-serial-asyncio libc6-dev-i386 lib32gcc-12-dev bash-completion"
+		python3-serial-asyncio libc6-dev-i386 lib32gcc-12-dev bash-completion man-db g++"
 	[cross]="qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 		gcc-aarch64-linux-gnu"
 	[lint]="sparse shellcheck flake8 clang-tidy"
