@@ -16,7 +16,7 @@ STATE=/root
 . /mnt/use.sh
 
 clone() {
-	as member cp -r /mnt/n_rtu.git /home/member
+	as member cp -rf /mnt/n_rtu.git /home/member
 	as member git clone file:///home/member/n_rtu.git "$CLONE"
 }
 
@@ -85,14 +85,15 @@ nothing_is_left() {
 	fails ldattach 29 /dev/ttyS1
 }
 
-# What comes before the module is not ours to judge, nor is a slow emulator, nor
-# ftdi_sio's attempt to lower DTR on an adapter that is gone.
+# What comes before the module is not ours to judge, nor is a slow emulator, a
+# remark that device-mapper makes at every boot, or ftdi_sio's attempt to lower
+# DTR on an adapter that is gone.
 kernel_is_quiet() {
 	dmesg --raw | sed -n '/n_rtu/,$p' >/tmp/dmesg
 	test -s /tmp/dmesg
 	same "$(grep '^<[0-4]>' /tmp/dmesg | grep -v -e 'taints kernel' -e 'tainting kernel' \
 		-e 'hrtimer: interrupt took' -e 'clocksource:' -e 'tsc:' -e 'TSC' \
-		-e 'ftdi_sio .* error from flowcontrol urb')" ""
+		-e 'CONFIG_IMA_DISABLE_HTABLE' -e 'ftdi_sio .* error from flowcontrol urb')" ""
 }
 
 first_boot() {
