@@ -5,6 +5,7 @@
  * this adds that nothing hangs, fails strangely or reads a false frame.
  */
 #include <kselftest_harness.h>
+#include <linux/serial.h>
 #include <pthread.h>
 #include <rtu.h>
 #include <semaphore.h>
@@ -225,12 +226,26 @@ static int reload(void)
 	return error;
 }
 
+/* QEMU's wire stops once one end is closed, and the other would wait half a minute for it. */
+static void close_without_draining(const char *path)
+{
+	int tty = open_tty(path, 115200);
+	struct serial_struct serial;
+
+	MUST(!ioctl(tty, TIOCGSERIAL, &serial));
+	serial.closing_wait = ASYNC_CLOSING_WAIT_NONE;
+	MUST(!ioctl(tty, TIOCSSERIAL, &serial));
+	close(tty);
+}
+
 FIXTURE(races) {
 	pthread_t threads[ROLES];
 };
 
 FIXTURE_SETUP(races)
 {
+	close_without_draining("/dev/ttyS1");
+	close_without_draining("/dev/ttyS2");
 	catch_signal(SIGUSR1, 0);
 	for (uintptr_t role = 0; role < ROLES; role++) {
 		ASSERT_EQ(0, sem_init(&turns[role], 0, 0));

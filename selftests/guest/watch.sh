@@ -26,11 +26,14 @@ start_kcsan() {
 }
 
 # The rest of the kernel has data races of its own. A report is ours if either
-# access is made by the module, or by a helper that it called directly.
+# access is made by the module, or by a helper that it called directly. What is
+# no report goes to /tmp/log, to be judged with the rest of the kernel's log.
 judge_kcsan() {
 	echo off >$kcsan
 	dmesg -r -c -s 16777216 | sed 's/^\(<[0-9]>\)\[[^]]*\]/\1/' >/tmp/kcsan
-	echo "# KCSAN reports in the whole kernel: $(grep -c 'BUG: KCSAN' /tmp/kcsan)"
+	echo "# KCSAN: $(grep setup_watchpoints $kcsan)," \
+		"reports in the whole kernel: $(grep -c 'BUG: KCSAN' /tmp/kcsan)"
+	grep -q 'setup_watchpoints: [1-9]' $kcsan || verdict "KCSAN runs" "it watched nothing"
 	verdict "KCSAN finds no data race in n_rtu" "$(awk '
 		/^<.> =====/ {
 			if (inside && ours)
@@ -40,7 +43,7 @@ judge_kcsan() {
 			report = ""
 			next
 		}
-		!inside && /^<[0-4]>/ { print }
+		!inside { print >>"/tmp/log" }
 		/ bytes by / { depth = 0 }
 		/\[n_rtu\]/ && (/BUG: KCSAN/ || depth == 1) { ours = 1 }
 		depth == 1 { helper = /^<.>  (__)?(mem|kfifo_|list_)/ }
