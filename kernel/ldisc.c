@@ -61,6 +61,7 @@ static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios 
 static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 {
 	rtu_inbox_flush(tty->disc_data);
+	/* Only the last close sets this, and then it is our caller. */
 	if (data_race(tty->closing))
 		rtu_bus_vacate(tty->disc_data);
 }

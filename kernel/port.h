@@ -168,6 +168,7 @@ static inline bool rtu_tty_leaving(struct tty_struct *tty, struct file *file)
 /* Whether the driver must not be called any more. */
 static inline bool rtu_port_down_locked(struct rtu_port *port)
 {
+	/* A flush, which takes our lock, follows its setting and precedes its clearing. */
 	return port->gone || data_race(port->tty->closing) || tty_io_error(port->tty);
 }
 
