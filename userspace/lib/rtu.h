@@ -322,8 +322,8 @@ int rtu_prepare_write_single(struct rtu_transaction *transaction, unsigned int a
  * It waits in spite of O_NONBLOCK; an event loop uses rtu_async_submit(). An
  * exception is a reply like any other here: see rtu_check_reply().
  *
- * Return: 0; or -1 with ETIMEDOUT if no reply came, EINTR if a signal came (the
- * request may have been sent), or an error of rtu_send().
+ * Return: 0; or -1 with ETIMEDOUT if no reply came, EINTR if a signal came
+ * (@transaction->sent_ns is 0 if nothing was sent), or an error of rtu_send().
  */
 int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction);
 
