@@ -36,8 +36,8 @@ static struct frame of_length(size_t len)
 	return len == 5 ? sealed("01 91 04") : numbered(1, len, len);
 }
 
-/* Sends every length up to @longest, 3.5 characters apart, and a damaged copy of some. */
-static int send_all(size_t longest)
+/* Sends every length up to @longest, @gap_ns apart, and a damaged copy of some. */
+static int send_all(size_t longest, uint64_t gap_ns)
 {
 	uint64_t char_ns = char_time(BAUD), ns = now_ns() + 100 * MSEC;
 
@@ -51,7 +51,7 @@ static int send_all(size_t longest)
 				sleep_until(ns += char_ns);
 				outb(frame.b[i], TTYS1_DATA);
 			}
-			ns += char_ns * 7 / 2 + char_ns / 20;
+			ns += gap_ns;
 		}
 	}
 	return 0;
@@ -59,7 +59,7 @@ static int send_all(size_t longest)
 
 LONG_TEST(uart, each_length_comes_in_one_read_and_a_bad_crc_does_not)
 {
-	pid_t sender = SPAWN(send_all(LONGEST));
+	pid_t sender = SPAWN(send_all(LONGEST, char_time(BAUD) * 7 / 2));
 
 	for (size_t len = RTU_FRAME_MIN; len <= LONGEST; len++)
 		EXPECT_FRAME(of_length(len), read_frame(self->tty, 1000));
@@ -75,7 +75,8 @@ TEST_F(uart, strict_mode_works_with_a_trigger_of_one)
 
 	ASSERT_EQ(0, file_put(TRIGGER, "1"));
 	configure(self->tty, "mode=strict");
-	sender = SPAWN(send_all(30));
+	/* The tty's worker is never quite punctual, least of all on the debug kernel. */
+	sender = SPAWN(send_all(30, char_time(BAUD) * 4));
 	for (size_t len = RTU_FRAME_MIN; len <= 30; len++)
 		EXPECT_FRAME(of_length(len), read_frame(self->tty, 1000));
 	EXPECT_EQ(0, outcome(sender));

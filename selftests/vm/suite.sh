@@ -14,6 +14,15 @@ each() {
 	return $status
 }
 
+# unload MODULE: a worker frees a closed tty, and holds its driver until then.
+unload() {
+	for _ in $(seq 100); do
+		[ "$(cat "/sys/module/$1/refcnt")" != 0 ] || break
+		sleep 0.1
+	done
+	rmmod "$1"
+}
+
 # suite NAME COMMAND: in a guest, the modules are loaded afresh and must unload.
 suite() {
 	local status=0
@@ -24,7 +33,7 @@ suite() {
 	fi
 	eval "$2" </dev/null || status=1
 	if [ -n "$GUEST" ]; then
-		rmmod rtu_sim n_rtu || status=1
+		unload rtu_sim && unload n_rtu || status=1
 	fi
 	echo "suite: end $1 $status"
 }
