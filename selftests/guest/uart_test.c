@@ -39,12 +39,16 @@ static struct frame of_length(size_t len)
 /* Sends every length up to @longest, @gap_ns apart, and a damaged copy of some. */
 static int send_all(size_t longest, uint64_t gap_ns)
 {
-	uint64_t char_ns = char_time(BAUD), ns = now_ns() + 100 * MSEC;
+	uint64_t char_ns = char_time(BAUD), ns;
+	static struct frame frames[LONGEST + 1];
 
+	for (size_t len = RTU_FRAME_MIN; len <= longest; len++)
+		frames[len] = of_length(len);
 	go_realtime(10);
+	ns = now_ns() + 100 * MSEC;
 	for (size_t len = RTU_FRAME_MIN; len <= longest; len++) {
 		for (int damaged = len % 50 == 8; damaged >= 0; damaged--) {
-			struct frame frame = of_length(len);
+			struct frame frame = frames[len];
 
 			frame.b[len - 1] ^= damaged;
 			for (size_t i = 0; i < len; i++) {
@@ -54,6 +58,8 @@ static int send_all(size_t longest, uint64_t gap_ns)
 			ns += gap_ns;
 		}
 	}
+	/* Exiting at this priority would hold up the last byte. */
+	sleep_ns(100 * MSEC);
 	return 0;
 }
 

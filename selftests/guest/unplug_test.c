@@ -12,11 +12,23 @@ FIXTURE(ftdi) {
 	int monitor, tty, rtu, far;
 };
 
+/* Until hvc0 was made raw it echoed the monitor's greeting, which the first newline ends. */
 static void tell(int monitor, const char *command)
 {
-	MUST(dprintf(monitor, "%s\n", command) > 0);
+	MUST(dprintf(monitor, "\n%s\n", command) > 0);
 	while (read_frame(monitor, 300).len)
 		;
+}
+
+static void unplug(int monitor)
+{
+	uint64_t limit_ns = now_ns() + PATIENCE_MS * MSEC;
+
+	tell(monitor, "device_del ftdi");
+	while (!access("/dev/ttyUSB0", F_OK)) {
+		MUST(now_ns() < limit_ns);
+		sleep_ns(100 * MSEC);
+	}
 }
 
 FIXTURE_SETUP(ftdi)
@@ -45,22 +57,24 @@ FIXTURE_TEARDOWN(ftdi)
 	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
 }
 
-LONG_TEST(ftdi, unplugged_in_mid_frame)
+TEST_F_TIMEOUT(ftdi, unplugged_in_mid_frame, 200)
 {
 	pid_t reader = SPAWN(read(self->tty, &(uint8_t) { 0 }, 1));
 	pid_t tap = SPAWN(events(self->rtu, 0, PATIENCE_MS));
 
 	want_records(self->rtu, RTU_WANT_RX | RTU_WANT_REJECT);
 	write_frame(self->far, hex("01 03 04 12 34"));
-	while (counters(self->rtu).rx_bytes < 5)
+	for (int ms = 0; counters(self->rtu).rx_bytes < 5; ms += 10) {
+		ASSERT_GT(PATIENCE_MS, ms);
 		sleep_ns(10 * MSEC);
-	tell(self->monitor, "device_del ftdi");
+	}
+	unplug(self->monitor);
 	EXPECT_EQ(0, outcome(reader));
 	EXPECT_EQ(POLLHUP, outcome(tap));
 	EXPECT_EQ(RTU_REASON_CRC, read_record(self->rtu, 0).reason);
 }
 
-LONG_TEST(ftdi, unplugged_in_mid_transaction)
+TEST_F_TIMEOUT(ftdi, unplugged_in_mid_transaction, 200)
 {
 	pid_t caller = SPAWN(transact(self->rtu, REQUEST, RTU_WAIT_MAX_MS, NULL)), queued, writer;
 
@@ -68,7 +82,7 @@ LONG_TEST(ftdi, unplugged_in_mid_transaction)
 	queued = SPAWN(transact(self->rtu, REQUEST, RTU_WAIT_MAX_MS, NULL));
 	writer = SPAWN(write_frame(self->tty, REQUEST));
 	sleep_ns(500 * MSEC);
-	tell(self->monitor, "device_del ftdi");
+	unplug(self->monitor);
 	EXPECT_EQ(ENODEV, outcome(caller));
 	EXPECT_EQ(ENODEV, outcome(queued));
 	EXPECT_EQ(EIO, outcome(writer));
