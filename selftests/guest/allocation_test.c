@@ -50,7 +50,9 @@ LONG_TEST(failing, attach_unwinds)
 	for (bool again = true; again;) {
 		int error;
 
-		arm(self->nth, ++count);
+		/* A slab that grows shifts the count, so the first few are tried over again. */
+		arm(self->nth, count < 50 ? 1 + count % 10 : count - 39);
+		count++;
 		error = set_ldisc(tty, RTU_LDISC);
 		again = struck(self->nth);
 		refused += !!error;
@@ -62,7 +64,6 @@ LONG_TEST(failing, attach_unwinds)
 		EXPECT_FRAME(REQUEST, read_frame(tty, 5000));
 		ASSERT_EQ(0, set_ldisc(tty, N_TTY));
 	}
-	TH_LOG("%d allocations, of which %d are needed", count - 1, refused);
 	EXPECT_LE(4, refused);
 }
 
@@ -84,6 +85,35 @@ LONG_TEST(failing, open_unwinds)
 	EXPECT_LE(3, refused);
 	for (int i = 0; i < RTU_READERS_MAX; i++)
 		EXPECT_LE(0, open_rtu(tty, O_RDONLY));
+}
+
+/* The module's own allocations are the last of those that loading it makes. */
+LONG_TEST(failing, loading_unwinds)
+{
+	const int plenty = 1000000;
+	int total, refused = 0;
+
+	ASSERT_EQ(0, unload_module());
+	arm(self->nth, plenty);
+	ASSERT_EQ(0, load_module(""));
+	total = plenty - file_field("/proc/thread-self/fail-nth", "");
+	arm(self->nth, 0);
+	ASSERT_EQ(0, unload_module());
+
+	for (int count = total - 40; count <= total; count++) {
+		int error;
+
+		arm(self->nth, count);
+		error = load_module("");
+		arm(self->nth, 0);
+		refused += !!error;
+		if (!error)
+			ASSERT_EQ(0, unload_module());
+		EXPECT_EQ(ENOENT, ERROR_OF(access("/sys/class/rtu", F_OK)));
+		EXPECT_EQ(NULL, strstr(file_text("/proc/devices"), " rtu\n"));
+	}
+	EXPECT_LE(3, refused);
+	ASSERT_EQ(0, load_module(""));
 }
 
 TEST_HARNESS_MAIN

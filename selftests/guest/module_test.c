@@ -4,22 +4,9 @@
  */
 #include <kselftest_harness.h>
 #include <sys/stat.h>
-#include <sys/syscall.h>
 #include <sys/sysmacros.h>
 
 #include "rig.h"
-
-static int load(const char *parameters)
-{
-	int fd = open("/modules/n_rtu.ko", O_RDONLY);
-
-	return ERROR_OF(syscall(SYS_finit_module, fd, parameters, 0));
-}
-
-static int unload(void)
-{
-	return ERROR_OF(syscall(SYS_delete_module, "n_rtu", O_NONBLOCK));
-}
 
 static const char *sysfs(const char *name)
 {
@@ -42,24 +29,24 @@ TEST(another_number_can_be_chosen)
 {
 	int far_end, tty = open_pty(&far_end, 19200);
 
-	ASSERT_EQ(0, unload());
-	ASSERT_EQ(0, load("ldisc=28"));
+	ASSERT_EQ(0, unload_module());
+	ASSERT_EQ(0, load_module("ldisc=28"));
 	EXPECT_EQ(EINVAL, set_ldisc(tty, RTU_LDISC));
 	EXPECT_EQ(0, set_ldisc(tty, 28));
 	EXPECT_EQ(19200, get_info(tty).baud);
 	EXPECT_EQ(0, set_ldisc(tty, N_TTY));
-	ASSERT_EQ(0, unload());
-	ASSERT_EQ(0, load(""));
+	ASSERT_EQ(0, unload_module());
+	ASSERT_EQ(0, load_module(""));
 }
 
 TEST(a_number_that_is_taken_or_out_of_range_is_refused)
 {
-	ASSERT_EQ(0, unload());
-	EXPECT_EQ(EBUSY, load("ldisc=0"));
-	EXPECT_EQ(EBUSY, load("ldisc=27"));
-	EXPECT_EQ(EINVAL, load("ldisc=-1"));
-	EXPECT_EQ(EINVAL, load("ldisc=1000"));
-	ASSERT_EQ(0, load(""));
+	ASSERT_EQ(0, unload_module());
+	EXPECT_EQ(EBUSY, load_module("ldisc=0"));
+	EXPECT_EQ(EBUSY, load_module("ldisc=27"));
+	EXPECT_EQ(EINVAL, load_module("ldisc=-1"));
+	EXPECT_EQ(EINVAL, load_module("ldisc=1000"));
+	ASSERT_EQ(0, load_module(""));
 }
 
 TEST(the_module_stays_while_a_port_or_its_device_is_in_use)
@@ -67,14 +54,14 @@ TEST(the_module_stays_while_a_port_or_its_device_is_in_use)
 	struct rig rig = rig_open(19200, BYTE_PORT);
 
 	close(rig.rtu);
-	EXPECT_EQ(EAGAIN, unload());
+	EXPECT_EQ(EAGAIN, unload_module());
 	rig.rtu = open_rtu(rig.tty, O_RDONLY);
 	close(rig.tty);
 	EXPECT_EQ(POLLHUP, events(rig.rtu, POLLIN, 0));
-	EXPECT_EQ(EAGAIN, unload());
+	EXPECT_EQ(EAGAIN, unload_module());
 	close(rig.rtu);
-	ASSERT_EQ(0, unload());
-	ASSERT_EQ(0, load(""));
+	ASSERT_EQ(0, unload_module());
+	ASSERT_EQ(0, load_module(""));
 }
 
 TEST(n_tty_works_again_after_detaching)

@@ -10,7 +10,6 @@
 #include <rtu.h>
 #include <semaphore.h>
 #include <stdatomic.h>
-#include <sys/syscall.h>
 
 #include "rig.h"
 
@@ -214,16 +213,11 @@ static void run_cycle(const pthread_t *threads, uint64_t *seed)
 /* Unloads at the first moment that the kernel allows it. */
 static int reload(void)
 {
-	int module = open("/modules/n_rtu.ko", O_RDONLY), error;
+	int error;
 
-	while (syscall(SYS_delete_module, "n_rtu", O_NONBLOCK)) {
-		if (errno != EAGAIN)
-			return errno;
+	while ((error = unload_module()) == EAGAIN)
 		usleep(500);
-	}
-	error = ERROR_OF(syscall(SYS_finit_module, module, "", 0));
-	close(module);
-	return error;
+	return error ?: load_module("");
 }
 
 /* QEMU's wire stops once one end is closed, and the other would wait half a minute for it. */

@@ -1,9 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 #include <string.h>
+#include <sys/syscall.h>
 
 #include "keys.h"
 #include "port.h"
+
+/* Both return an errno, or 0. */
+int load_module(const char *parameters)
+{
+	int fd = open("/modules/n_rtu.ko", O_RDONLY);
+	int error = ERROR_OF(syscall(SYS_finit_module, fd, parameters, 0));
+
+	close(fd);
+	return error;
+}
+
+int unload_module(void)
+{
+	return ERROR_OF(syscall(SYS_delete_module, "n_rtu", O_NONBLOCK));
+}
 
 /* Of 8E1, and of 8N2, which is what a pty can do. */
 uint64_t char_time(unsigned int baud)

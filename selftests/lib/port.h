@@ -16,6 +16,9 @@
 /* Longer than any verdict takes with default settings, from 9600 baud up. */
 #define SETTLE_MS	200
 
+int load_module(const char *parameters);
+int unload_module(void);
+
 uint64_t char_time(unsigned int baud);
 void set_line(int tty, unsigned int baud, const char *format);
 int open_tty(const char *path, unsigned int baud);
