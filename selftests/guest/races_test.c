@@ -238,6 +238,8 @@ FIXTURE(races) {
 
 FIXTURE_SETUP(races)
 {
+	/* This holds the interrupt it shares with ttyS1. x86 logs one that is freed in flight. */
+	open_tty("/dev/ttyS3", 115200);
 	close_without_draining("/dev/ttyS1");
 	close_without_draining("/dev/ttyS2");
 	catch_signal(SIGUSR1, 0);
