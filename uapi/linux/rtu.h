@@ -27,7 +27,8 @@
 
 /* Whole frames, CRC included. Only a predicted length may exceed 256. */
 #define RTU_FRAME_MIN		4
-#define RTU_FRAME_MAX		261
+#define RTU_FRAME_MAX		261	/* in one record */
+#define RTU_LONG_FRAME_MAX	1024	/* on the tty and /dev/ttyRTUN */
 #define RTU_CRC_SIZE		2
 #define RTU_DATA_SIZE		264
 #define RTU_ADDRESS_SET_SIZE	32
@@ -35,6 +36,7 @@
 /* Limits. */
 #define RTU_PORTS_MAX		256	/* attached ports; then ENOSPC */
 #define RTU_READERS_MAX		64	/* readers of one /dev/rtuN; then EUSERS */
+#define RTU_CLIENTS_MAX		256	/* opens of one /dev/ttyRTUN; then EUSERS */
 #define RTU_RULES_MAX		16
 #define RTU_SILENCE_MIN_US	50
 #define RTU_TIME_MAX_US		2000000
@@ -127,6 +129,7 @@ struct rtu_rule {
 #define RTU_SET_HOLD		(1U << 11)
 #define RTU_SET_ADDRESS		(1U << 12)
 #define RTU_SET_RULES		(1U << 13)
+#define RTU_SET_LISTEN_ONLY	(1U << 14)
 
 /**
  * struct rtu_settings - a port's settings
@@ -154,6 +157,7 @@ struct rtu_rule {
  *	%RTU_WAIT_MAX_MS.
  * @address: the addresses whose frames the tty gets
  * @rules: lengths of vendor functions; the unused ones read back last
+ * @listen_only: 1 if nothing may be sent, through any face (EROFS); else 0
  * @reserved: zero
  *
  * %RTU_AUTO reads back as itself; &struct rtu_info has the times in force.
@@ -174,8 +178,14 @@ struct rtu_settings {
 	__u32 hold_ms;
 	__u8 address[RTU_ADDRESS_SET_SIZE];
 	struct rtu_rule rules[RTU_RULES_MAX];
-	__u32 reserved[14];
+	__u32 listen_only;
+	__u32 reserved[13];
 };
+
+#define RTU_STATE_EXCLUSIVE	(1U << 0)
+#define RTU_STATE_STOPPED	(1U << 1)
+#define RTU_STATE_ECHO		(1U << 2)
+#define RTU_STATE_NO_ECHO	(1U << 3)
 
 /**
  * struct rtu_info - what a port is, and the timing in force
@@ -190,6 +200,11 @@ struct rtu_settings {
  * @t35_us: t3.5
  * @latency_us: the allowance for a port that sits on bytes
  * @tx_gap_us: the silence before sending
+ * @opens: how many opens the tty has, the one that holds it attached included
+ * @state: %RTU_STATE_EXCLUSIVE, TIOCEXCL is in force on the tty;
+ *	%RTU_STATE_STOPPED, TCOOFF is;
+ *	%RTU_STATE_ECHO or %RTU_STATE_NO_ECHO, the line has shown that it does or
+ *	does not return what we send
  * @reserved: zero
  */
 struct rtu_info {
@@ -204,7 +219,9 @@ struct rtu_info {
 	__u32 t35_us;
 	__u32 latency_us;
 	__u32 tx_gap_us;
-	__u32 reserved[9];
+	__u32 opens;
+	__u32 state;
+	__u32 reserved[7];
 };
 
 /**
@@ -239,7 +256,7 @@ struct rtu_info {
  * @filtered: frames kept from the tty by its address set
  * @queue_full: frames that the tty lost to newer ones
  * @expired: frames that the tty lost to @rtu_settings.max_age_ms
- * @stale: frames that the tty lost to a master's next request
+ * @stale: frames that the tty or /dev/ttyRTUN lost to a master's next request
  * @flushed: frames that the tty lost to tcflush()
  * @records_lost: records lost by slow readers of /dev/rtuN
  * @tx_bytes: bytes that the driver took
@@ -249,6 +266,8 @@ struct rtu_info {
  * @transactions: requests sent by %RTU_IOC_TRANSACT
  * @timeouts: those that got no reply in time
  * @late_replies: replies that came after their caller had left
+ * @unattended: frames that the tty lost as no program had it open
+ * @tx_invalid: bytes written to /dev/ttyRTUN that made no frame, and were dropped
  * @reserved: zero
  */
 struct rtu_counters {
@@ -291,13 +310,15 @@ struct rtu_counters {
 	__u64 transactions;
 	__u64 timeouts;
 	__u64 late_replies;
-	__u64 reserved[25];
+	__u64 unattended;
+	__u64 tx_invalid;
+	__u64 reserved[23];
 };
 
 /**
  * enum rtu_record_type - what a record holds
  * @RTU_RECORD_RX: a valid frame that was received
- * @RTU_RECORD_TX: bytes that were sent, through either face
+ * @RTU_RECORD_TX: bytes that were sent, through any face
  * @RTU_RECORD_REJECT: received bytes that were refused
  */
 enum rtu_record_type {
@@ -311,7 +332,8 @@ enum rtu_record_type {
  * @RTU_REASON_NONE: they were not
  * @RTU_REASON_CRC: no valid frame: the CRC is wrong, or bytes are missing
  * @RTU_REASON_RUNT: fewer than %RTU_FRAME_MIN bytes
- * @RTU_REASON_OVERSIZE: a burst longer than a frame; it comes in pieces
+ * @RTU_REASON_OVERSIZE: a burst longer than a record; it comes in pieces. With
+ *	%RTU_FLAG_PART it is a valid frame all the same.
  * @RTU_REASON_STRAY: only 00 and FF, as a bus without bias makes them
  * @RTU_REASON_GAP: in strict mode, more than t1.5 of silence inside
  * @RTU_REASON_PARITY: a byte had a parity error
@@ -340,6 +362,9 @@ enum rtu_reason {
 #define RTU_FLAG_RECOVERED	(1U << 3)
 #define RTU_FLAG_TRANSACTION	(1U << 4)
 #define RTU_FLAG_LATE		(1U << 5)
+#define RTU_FLAG_PART		(1U << 6)
+#define RTU_FLAG_MORE		(1U << 7)
+#define RTU_FLAG_MAYBE_ECHO	(1U << 8)
 
 /**
  * struct rtu_record - what read() on /dev/rtuN gives
@@ -352,12 +377,19 @@ enum rtu_reason {
  *	%RTU_FLAG_CRC_SWAPPED, the CRC came high byte first;
  *	%RTU_FLAG_RECOVERED, found by searching through damage;
  *	%RTU_FLAG_TRANSACTION, the request or reply of an %RTU_IOC_TRANSACT;
- *	%RTU_FLAG_LATE, such a reply whose caller had left
+ *	%RTU_FLAG_LATE, a reply whose caller had left;
+ *	%RTU_FLAG_PART, a part of a frame that is too long for one record;
+ *	%RTU_FLAG_MORE, such a part that is not the last;
+ *	%RTU_FLAG_MAYBE_ECHO, a copy of our request on a line that may echo
  * @len: the bytes in @data, CRC included; at most %RTU_FRAME_MAX
  * @type: an &enum rtu_record_type
  * @reason: an &enum rtu_reason
  * @reserved: zero
  * @data: the bytes, then zeros
+ *
+ * The parts of a long frame follow each other, each with the times and flags of
+ * the whole. So that none is taken for a frame, received parts have the type
+ * %RTU_RECORD_REJECT and the reason %RTU_REASON_OVERSIZE.
  */
 struct rtu_record {
 	__u64 start_ns;
@@ -399,6 +431,11 @@ struct rtu_filter {
  *	sets it too, to 0 if nothing was sent.
  * @request: address, function (1 to 127) and data; the kernel adds the CRC
  * @reply: out: the reply, which may be an exception; all zero for a broadcast
+ *
+ * The reply to some functions equals the request, and so does an echo. Until the
+ * line has shown whether it echoes (&rtu_info.state), a lone copy is given with
+ * %RTU_FLAG_MAYBE_ECHO. If it came too early for a reply, the call fails with
+ * ETIMEDOUT; otherwise it succeeds. Any read request settles the question.
  */
 struct rtu_transaction {
 	__u32 flags;
@@ -408,6 +445,49 @@ struct rtu_transaction {
 	__u64 sent_ns;
 	__u8 request[RTU_DATA_SIZE];
 	struct rtu_record reply;
+};
+
+/**
+ * enum rtu_face - a way to use a port
+ * @RTU_FACE_TTY: the tty itself
+ * @RTU_FACE_NATIVE: /dev/rtuN
+ * @RTU_FACE_SHARED: /dev/ttyRTUN
+ */
+enum rtu_face {
+	RTU_FACE_TTY = 0,
+	RTU_FACE_NATIVE = 1,
+	RTU_FACE_SHARED = 2,
+};
+
+/**
+ * struct rtu_user - one open of /dev/ttyRTUN, or all who send through another face
+ * @id: in: the least to look for; out: its own, which no later user gets
+ * @age_ns: for how long it has existed
+ * @bus_ns: for how long its requests have held the bus
+ * @requests: how many it has sent
+ * @timeouts: those that got no reply in time
+ * @pid: the process that last sent, or else opened it; 0 if there is none, or
+ *	the caller cannot see it
+ * @baud: the speed that it asked for, if that is not the port's; else 0
+ * @face: an &enum rtu_face
+ * @data_bits: what it asked for, if the framing is not the port's; else 0
+ * @parity: likewise, as in &struct rtu_info
+ * @stop_bits: likewise
+ * @reserved: zero
+ */
+struct rtu_user {
+	__u64 id;
+	__u64 age_ns;
+	__u64 bus_ns;
+	__u64 requests;
+	__u64 timeouts;
+	__s32 pid;
+	__u32 baud;
+	__u8 face;
+	__u8 data_bits;
+	__u8 parity;
+	__u8 stop_bits;
+	__u32 reserved[7];
 };
 
 /**
@@ -425,11 +505,14 @@ struct rtu_transaction {
  *
  * RTU_IOC_GET_FILTER, RTU_IOC_SET_FILTER
  *	The filter of this open, which must be for reading (EBADF).
+ * RTU_IOC_GET_USER
+ *	The user with the least id that is not below the given one, or ENOENT.
  * RTU_IOC_TRANSACT
  *	Needs an open for writing (EBADF). Waits for its turn, sends the request
  *	and waits for the first reply with the same address and function, or an
  *	exception to it. It blocks in spite of O_NONBLOCK. It fails as write()
- *	does, or with ETIMEDOUT if no reply came, or with EINTR for a signal.
+ *	does, with ETIMEDOUT if no reply came, with EOVERFLOW if the reply is too
+ *	long for a record, or with EINTR for a signal.
  *	SA_RESTART applies only until the request is sent, so that none is ever
  *	sent twice.
  *
@@ -462,5 +545,6 @@ struct rtu_transaction {
 #define RTU_IOC_GET_FILTER	_IOR(RTU_IOC_TYPE, 0x04, struct rtu_filter)
 #define RTU_IOC_SET_FILTER	_IOW(RTU_IOC_TYPE, 0x05, struct rtu_filter)
 #define RTU_IOC_TRANSACT	_IOWR(RTU_IOC_TYPE, 0x06, struct rtu_transaction)
+#define RTU_IOC_GET_USER	_IOWR(RTU_IOC_TYPE, 0x07, struct rtu_user)
 
 #endif /* _UAPI_LINUX_RTU_H */
