@@ -12,7 +12,8 @@ TOP		:= $(abspath ..)
 OBJ		:= $(O)/kernel-objects
 FLAGS		= -std=gnu11 -O2 -g -Wall -Wextra -Werror -D_GNU_SOURCE -MMD -MP \
 		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote lib -iquote sim -iquote host \
-		  -iquote $(TOP)/userspace/rtuctl -isystem $(KSELFTEST)
+		  -iquote $(TOP)/userspace/rtuctl -iquote $(TOP)/userspace/rtuctl/config \
+		  -isystem $(KSELFTEST)
 SANITIZE	:= -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # The framer's own source, as a host program sees it.
@@ -21,7 +22,7 @@ EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
 HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
 FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
 HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) \
-		   $(patsubst %,userspace/rtuctl/%.o,keys out parse rules)
+		   $(patsubst %,userspace/rtuctl/%.o,config/keys config/rules text/out text/parse)
 LIBRTU		:= $(TOP)/userspace/lib/librtu.a
 
 GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*.c))

@@ -12,17 +12,25 @@ INCLUDEDIR	?= $(PREFIX)/include
 MANDIR		?= $(PREFIX)/share/man
 COMPLETIONDIR	?= $(PREFIX)/share/bash-completion/completions
 
+# CROSS_COMPILE prefixes make's own defaults; a CC or AR that was given stands.
+ifeq ($(origin CC),default)
+CC		:= $(if $(CROSS_COMPILE),$(CROSS_COMPILE)gcc,cc)
+endif
+ifeq ($(origin AR),default)
+AR		:= $(CROSS_COMPILE)ar
+endif
+
 CFLAGS		?= -O2 -g
 CLANG_TIDY	?= clang-tidy
 INSTALL		?= install
 
 ALL_CPPFLAGS	= -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 \
-		  -DLIBRTU_VERSION='"$(VERSION)"' -Ilib -I../uapi $(CPPFLAGS)
+		  -DLIBRTU_VERSION='"$(VERSION)"' -Ilib -I../uapi -iquote rtuctl $(CPPFLAGS)
 ALL_CFLAGS	= -std=gnu11 -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes \
 		  -Wstrict-prototypes -Wvla $(CFLAGS)
 LINK		= $(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@
 
-SOURCES		:= $(sort $(wildcard lib/*.c rtuctl/*.c examples/*.c))
+SOURCES		:= $(sort $(wildcard lib/*.c rtuctl/*.c rtuctl/*/*.c examples/*.c))
 OBJECTS		:= $(SOURCES:.c=.o)
 LIB_OBJECTS	:= $(filter lib/%,$(OBJECTS))
 EXAMPLES	:= $(basename $(filter examples/%,$(OBJECTS)))

@@ -27,7 +27,8 @@ FLAGS		= -std=gnu11 -Wall -Wextra $(CFLAGS) -D_GNU_SOURCE -MMD -MP \
 
 vpath %.c $(HERE) $(TOP)/userspace
 
-product		= $(patsubst $(TOP)/userspace/%.c,%.o,$(wildcard $(TOP)/userspace/$(1)/*.c))
+product		= $(patsubst $(TOP)/userspace/%.c,%.o,\
+		  $(wildcard $(TOP)/userspace/$(1)/*.c $(TOP)/userspace/$(1)/*/*.c))
 programs	= $(patsubst %.c,$(O)/%,$(wildcard $(1)_*.c))
 LIBRARY		:= $(call product,lib)
 PARTS		:= $(filter-out rtuctl/main.o,$(call product,rtuctl)) $(LIBRARY)
@@ -75,4 +76,4 @@ $(FUZZ): $(O)/%: $(OBJ)/fuzz/%.o $(addprefix $(OBJ)/fuzz/,$(PARTS))
 clean:
 	$(RM) -r $(HOST) $(GUEST) $(FUZZ) $(OBJ)
 
--include $(wildcard $(OBJ)/*/*.d $(OBJ)/*/*/*.d)
+-include $(wildcard $(OBJ)/*/*.d $(OBJ)/*/*/*.d $(OBJ)/*/*/*/*.d)

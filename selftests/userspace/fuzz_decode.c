@@ -5,11 +5,11 @@
  *
  * The input is records of a control byte, a length byte and their data.
  */
-#include "check.h"
-#include "decode.h"
-#include "pcap.h"
-#include "record.h"
-#include "traffic.h"
+#include "modbus/check.h"
+#include "modbus/decode.h"
+#include "monitor/pcap.h"
+#include "monitor/record.h"
+#include "monitor/traffic.h"
 
 #include "fuzz.h"
 

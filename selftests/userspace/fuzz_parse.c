@@ -3,7 +3,7 @@
  * Hex, keys and the configuration file: whatever is accepted prints as text
  * that reads back the same.
  */
-#include "config.h"
+#include "config/config.h"
 
 #include "fuzz.h"
 

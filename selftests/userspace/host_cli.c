@@ -3,7 +3,7 @@
  * rtuctl's command line, as far as it goes without a port; its manual pages
  * and completion.
  */
-#include "keys.h"
+#include "config/keys.h"
 
 #include "test.h"
 

@@ -2,7 +2,7 @@
 /*
  * The configuration file, as different people and editors write it.
  */
-#include "config.h"
+#include "config/config.h"
 
 #include "test.h"
 

@@ -2,8 +2,8 @@
 /*
  * What dump prints for a frame, and what top counts.
  */
-#include "record.h"
-#include "traffic.h"
+#include "monitor/record.h"
+#include "monitor/traffic.h"
 
 #include "test.h"
 

@@ -2,7 +2,7 @@
 /*
  * The causes that status names, and those that it must not.
  */
-#include "diagnose.h"
+#include "monitor/diagnose.h"
 
 #include "test.h"
 

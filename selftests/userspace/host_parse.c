@@ -2,8 +2,8 @@
 /*
  * Numbers, hex, address lists, rules and keys.
  */
-#include "keys.h"
-#include "rules.h"
+#include "config/keys.h"
+#include "config/rules.h"
 
 #include "test.h"
 

@@ -2,7 +2,7 @@
 /*
  * Captures, as tshark sees them with no set-up.
  */
-#include "pcap.h"
+#include "monitor/pcap.h"
 
 #include "test.h"
 

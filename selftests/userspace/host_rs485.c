@@ -5,7 +5,7 @@
 #include <errno.h>
 #include <stdarg.h>
 
-#include "serial.h"
+#include "port/serial.h"
 
 #include "test.h"
 

@@ -4,7 +4,7 @@
  */
 #include <string.h>
 
-#include "verb.h"
+#include "cli/verb.h"
 
 static const struct verb * const verbs[] = {
 	&attach_verb, &status_verb, &get_verb, &set_verb, &dump_verb, &top_verb,

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Listening to a port without touching it.
+ */
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+
+#include "cli/wait.h"
+#include "monitor/tap.h"
+
+int tap_open(struct tap *tap, const char *path)
+{
+	struct rtu_filter filter = { .types = RTU_WANT_RX | RTU_WANT_TX | RTU_WANT_REJECT };
+
+	memset(filter.address, 0xff, sizeof(filter.address));
+	tap->port = rtu_open(path, O_RDONLY | O_NONBLOCK);
+	if (!tap->port)
+		return -1;
+	if (rtu_set_filter(tap->port, &filter) || rtu_get_info(tap->port, &tap->info)) {
+		tap_close(tap);
+		return -1;
+	}
+	return 0;
+}
+
+/* Gives the number of records, which may be 0. Once asked to stop, it does not wait. */
+int tap_read(struct tap *tap, uint64_t deadline_ns)
+{
+	int count;
+
+	wait_for(rtu_fd(tap->port), POLLIN, deadline_ns);
+	if (stop_asked() && !tap->stop_ns)
+		tap->stop_ns = clock_ns(CLOCK_MONOTONIC);
+	count = rtu_receive(tap->port, tap->records, TAP_BATCH);
+	tap->stopped = tap->stop_ns &&
+		       (count < TAP_BATCH || tap->records[count - 1].start_ns > tap->stop_ns);
+	return count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : count;
+}
+
+void tap_close(struct tap *tap)
+{
+	rtu_close(tap->port);
+	tap->port = NULL;
+}

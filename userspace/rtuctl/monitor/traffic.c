@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Pairs replies with their requests, and keeps each device's figures.
+ *
+ * A tap cannot know a master's timeout. So a request has timed out when the
+ * next one comes first, or when the kernel says that its reply is late.
+ */
+#include "modbus/decode.h"
+#include "monitor/traffic.h"
+
+#define OVERDUE_NS	(RTU_DEFAULT_TIMEOUT_MS * NS_PER_MS)
+
+/* The silence between the two. Start times are estimates, and may overlap. */
+uint64_t response_us(const struct rtu_record *request, const struct rtu_record *reply)
+{
+	if (reply->start_ns < request->end_ns)
+		return 0;
+	return (reply->start_ns - request->end_ns) / NS_PER_US;
+}
+
+static void add_loss(struct traffic *traffic, uint32_t lost)
+{
+	traffic->lost += lost;
+	traffic->awaited = NULL;
+	for (size_t i = 0; i < ADDRESSES; i++)
+		traffic->devices[i].pending = false;
+}
+
+static void add_damage(struct traffic *traffic, const struct rtu_record *record)
+{
+	traffic->errors++;
+	/* Stray bytes come from the idle line, not from a device. */
+	if (traffic->awaited && record->reason != RTU_REASON_STRAY)
+		traffic->awaited->errors++;
+}
+
+static void add_request(struct traffic *traffic, const struct rtu_record *record)
+{
+	struct device *device = &traffic->devices[record->data[0]];
+
+	if (traffic->awaited)
+		traffic->awaited->timeouts++;
+	device->requests++;
+	device->request = *record;
+	device->pending = record->data[0];
+	traffic->awaited = device->pending ? device : NULL;
+}
+
+static const struct rtu_record *add_reply(struct traffic *traffic, const struct rtu_record *record)
+{
+	struct device *device = &traffic->devices[record->data[0]];
+	uint64_t time_us;
+
+	device->replies++;
+	if (record->data[1] & RTU_EXCEPTION_BIT)
+		device->exceptions++;
+	if (!device->pending || record->data[1] % RTU_EXCEPTION_BIT != device->request.data[1])
+		return NULL;
+
+	device->pending = false;
+	if (traffic->awaited == device) {
+		traffic->awaited = NULL;
+		if (record->flags & RTU_FLAG_LATE)
+			device->timeouts++;
+	}
+	time_us = response_us(&device->request, record);
+	if (!device->responses++ || time_us < device->response_min_us)
+		device->response_min_us = time_us;
+	if (time_us > device->response_max_us)
+		device->response_max_us = time_us;
+	device->response_sum_us += time_us;
+	return &device->request;
+}
+
+/* Gives the request that the record answers, or NULL. */
+const struct rtu_record *traffic_add(struct traffic *traffic, const struct rtu_record *record)
+{
+	if (record->lost)
+		add_loss(traffic, record->lost);
+	/* An echo was on the wire only once. */
+	if (record->type == RTU_RECORD_REJECT && record->reason == RTU_REASON_ECHO)
+		return NULL;
+	traffic->bytes += record->len;
+	if (record->type == RTU_RECORD_REJECT)
+		add_damage(traffic, record);
+	if (!record_is_frame(record))
+		return NULL;
+
+	traffic->frames++;
+	if (record_kind(record) == RTU_REPLY)
+		return add_reply(traffic, record);
+	add_request(traffic, record);
+	return NULL;
+}
+
+/* Counts an overdue last request too, for as long as it stays unanswered. */
+unsigned long long traffic_timeouts(const struct traffic *traffic, const struct device *device,
+				    uint64_t now_ns)
+{
+	return device->timeouts +
+	       (device == traffic->awaited && now_ns > device->request.end_ns + OVERDUE_NS);
+}

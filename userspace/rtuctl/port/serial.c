@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Setting up a tty, and putting it back as it was.
+ */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "port/serial.h"
+
+int serial_open(struct serial *serial, const char *path)
+{
+	int error;
+
+	memset(serial, 0, sizeof(*serial));
+	/* O_NONBLOCK, or the open would wait for a carrier. */
+	serial->fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+	if (serial->fd < 0)
+		return -1;
+	if (!ioctl(serial->fd, TIOCGETD, &serial->old_ldisc) &&
+	    !ioctl(serial->fd, TCGETS2, &serial->old_termios))
+		return 0;
+	error = errno;
+	close(serial->fd);
+	errno = error;
+	return -1;
+}
+
+/* Programs that use plain termios can read back only these. */
+static tcflag_t baud_flag(uint32_t baud)
+{
+	static const tcflag_t rates[][2] = {
+		{ 300, B300 }, { 600, B600 }, { 1200, B1200 }, { 2400, B2400 }, { 4800, B4800 },
+		{ 9600, B9600 }, { 19200, B19200 }, { 38400, B38400 }, { 57600, B57600 },
+		{ 115200, B115200 }, { 230400, B230400 }, { 460800, B460800 }, { 921600, B921600 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(rates); i++)
+		if (rates[i][0] == baud)
+			return rates[i][1];
+	return BOTHER;
+}
+
+int serial_set_line(struct serial *serial, const struct line *line)
+{
+	struct termios2 termios = serial->old_termios;
+
+	/* INPCK makes the driver flag damaged bytes. */
+	termios.c_iflag = INPCK;
+	termios.c_oflag = 0;
+	termios.c_lflag = 0;
+	termios.c_cflag = (termios.c_cflag & HUPCL) | CS8 | CREAD | CLOCAL | baud_flag(line->baud);
+	if (line->parity != PARITY_NONE)
+		termios.c_cflag |= PARENB;
+	if (line->parity == PARITY_ODD)
+		termios.c_cflag |= PARODD;
+	if (line->stop_bits == 2)
+		termios.c_cflag |= CSTOPB;
+	termios.c_ispeed = line->baud;
+	termios.c_ospeed = line->baud;
+	termios.c_cc[VMIN] = 1;
+	termios.c_cc[VTIME] = 0;
+	return ioctl(serial->fd, TCSETS2, &termios);
+}
+
+/* A driver drops what it cannot do, and says so only in what it hands back. */
+static bool rs485_took(const struct serial_rs485 *wanted, const struct serial_rs485 *got)
+{
+	uint32_t flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
+
+	return (wanted->flags & flags) == (got->flags & flags) &&
+	       wanted->delay_rts_before_send == got->delay_rts_before_send &&
+	       wanted->delay_rts_after_send == got->delay_rts_after_send;
+}
+
+int serial_set_rs485(struct serial *serial, const struct line *line)
+{
+	struct serial_rs485 wanted = { 0 }, got;
+	bool on = line->rs485 == RS485_ON;
+
+	if (line->rs485 == RS485_KEEP)
+		return 0;
+	if (ioctl(serial->fd, TIOCGRS485, &serial->old_rs485))
+		return on ? -1 : 0;
+	if (!on && !(serial->old_rs485.flags & SER_RS485_ENABLED))
+		return 0;
+	if (on) {
+		/* Termination and the like are the board's business. */
+		wanted = serial->old_rs485;
+		wanted.flags &= ~(SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND);
+		wanted.flags |= SER_RS485_ENABLED;
+		wanted.flags |= line->rs485_rts == RTS_HIGH ? SER_RS485_RTS_ON_SEND :
+							      SER_RS485_RTS_AFTER_SEND;
+		wanted.delay_rts_before_send = line->rs485_before_ms;
+		wanted.delay_rts_after_send = line->rs485_after_ms;
+	}
+	got = wanted;
+	if (ioctl(serial->fd, TIOCSRS485, &got))
+		return -1;
+	serial->rs485_changed = true;
+	if (!on || rs485_took(&wanted, &got))
+		return 0;
+	errno = EOPNOTSUPP;
+	return -1;
+}
+
+static int ldisc_number(void)
+{
+	FILE *file = fopen("/proc/tty/ldiscs", "re");
+	int number = RTU_LDISC;
+	char line[80];
+
+	if (!file)
+		return number;
+	while (fgets(line, sizeof(line), file))
+		if (!strncmp(line, "n_rtu ", 6))
+			number = (int)strtol(line + 6, NULL, 10);
+	fclose(file);
+	return number;
+}
+
+int serial_attach(struct serial *serial)
+{
+	int number = ldisc_number();
+
+	if (ioctl(serial->fd, TIOCSETD, &number)) {
+		if (errno != EINVAL)
+			return -1;
+		/* That try may have loaded the module, with another number as its option. */
+		number = ldisc_number();
+		if (ioctl(serial->fd, TIOCSETD, &number))
+			return -1;
+	}
+	serial->attached = true;
+	return 0;
+}
+
+/* After a hang-up each of these fails, and there is nothing left to restore. */
+void serial_restore_and_close(struct serial *serial)
+{
+	if (serial->attached)
+		ioctl(serial->fd, TIOCSETD, &serial->old_ldisc);
+	if (serial->rs485_changed)
+		ioctl(serial->fd, TIOCSRS485, &serial->old_rs485);
+	ioctl(serial->fd, TCSETS2, &serial->old_termios);
+	close(serial->fd);
+}

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * rtuctl status: the counters, and what they point to.
+ */
+#include <assert.h>
+#include <errno.h>
+#include <string.h>
+
+#include "cli/verb.h"
+#include "monitor/diagnose.h"
+#include "port/describe.h"
+
+#define COUNTER(field)	.name = #field, .offset = offsetof(struct rtu_counters, field)
+
+static const struct counter {
+	const char *name;
+	size_t offset;
+	const char *meaning;
+} counters[] = {
+	{ COUNTER(rx_bytes), "bytes received" },
+	{ COUNTER(frame_bytes), "bytes in valid frames" },
+	{ COUNTER(echo_bytes), "bytes removed as echo" },
+	{ COUNTER(rejected_bytes), "bytes rejected" },
+	{ COUNTER(rx_batches), "times that several bytes came at once" },
+	{ COUNTER(rx_frames), "valid frames received" },
+	{ COUNTER(recovered), "frames found amid damage" },
+	{ COUNTER(broadcasts), "frames to address 0" },
+	{ COUNTER(exceptions), "exception replies" },
+	{ COUNTER(naks), "exceptions 7, negative acknowledge" },
+	{ COUNTER(busy), "exceptions 6, server busy" },
+	{ COUNTER(crc_swapped), "frames with the CRC high byte first" },
+	{ COUNTER(crc_errors), "rejected: wrong CRC or missing bytes" },
+	{ COUNTER(runts), "rejected: too short" },
+	{ COUNTER(oversize), "rejected: too long" },
+	{ COUNTER(strays), "rejected: stray 00 or FF" },
+	{ COUNTER(gap_errors), "rejected: more than t1.5 of silence inside" },
+	{ COUNTER(parity_errors), "rejected: parity error" },
+	{ COUNTER(framing_errors), "rejected: framing error" },
+	{ COUNTER(breaks), "rejected: break" },
+	{ COUNTER(overruns), "rejected: the port lost bytes" },
+	{ COUNTER(echoes), "echoes removed" },
+	{ COUNTER(collisions), "echoes that differed from what was sent" },
+	{ COUNTER(missing_echoes), "echoes that did not come" },
+	{ COUNTER(likely_echoes), "sent frames that came back" },
+	{ COUNTER(tty_frames), "frames queued for the tty" },
+	{ COUNTER(filtered), "frames kept from the tty by address" },
+	{ COUNTER(queue_full), "unread on the tty: pushed out by newer frames" },
+	{ COUNTER(expired), "unread on the tty: older than max_age_ms" },
+	{ COUNTER(stale), "unread on the tty: dropped at the next request" },
+	{ COUNTER(flushed), "unread on the tty: flushed" },
+	{ COUNTER(records_lost), "records lost by slow readers" },
+	{ COUNTER(tx_bytes), "bytes sent" },
+	{ COUNTER(tx_frames), "frames sent" },
+	{ COUNTER(tx_busy), "not sent: the line never fell silent" },
+	{ COUNTER(tx_stalled), "not sent: the driver did not take them" },
+	{ COUNTER(transactions), "transactions" },
+	{ COUNTER(timeouts), "transactions without a reply in time" },
+	{ COUNTER(late_replies), "replies after their caller had left" },
+	{ COUNTER(unattended), "unread on the tty: no program had it open" },
+	{ COUNTER(tx_invalid), "bytes written to /dev/ttyRTUN that made no frame" },
+};
+
+static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == offsetof(struct rtu_counters, reserved),
+	      "a counter has no name");
+
+static unsigned long long value_of(const struct counter *counter, const struct snapshot *snapshot)
+{
+	unsigned long long value;
+
+	memcpy(&value, (const char *)&snapshot->counters + counter->offset, sizeof(value));
+	return value;
+}
+
+static bool always_shown(const struct counter *counter)
+{
+	return counter->offset == offsetof(struct rtu_counters, rx_frames) ||
+	       counter->offset == offsetof(struct rtu_counters, tx_frames);
+}
+
+static void print_text(const struct snapshot *snapshot, bool all)
+{
+	const struct fault *fault = NULL;
+	char text[PORT_TEXT_SIZE];
+
+	printf("%s, %s\n", describe_port(&snapshot->info, text),
+	       snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive");
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
+		unsigned long long value = value_of(&counters[i], snapshot);
+
+		if (value || all || always_shown(&counters[i]))
+			printf("  %-15s %10llu  %s\n", counters[i].name, value,
+			       counters[i].meaning);
+	}
+	while ((fault = diagnose(snapshot, fault)))
+		printf("Likely cause: %s.\n  Cure: %s.\n", fault->symptom, fault->cure);
+	if (!diagnose(snapshot, NULL))
+		puts(snapshot->counters.rx_bytes ? "No sign of a fault." : "Nothing received yet.");
+}
+
+static void print_json(struct out *out, const struct snapshot *snapshot)
+{
+	const struct fault *fault = NULL;
+
+	out_object(out, NULL);
+	out_port(out, &snapshot->info);
+	out_string(out, "mode", snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive");
+	out_object(out, "counters");
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+		out_number(out, counters[i].name, value_of(&counters[i], snapshot));
+	out_end_object(out);
+	out_list(out, "diagnosis");
+	while ((fault = diagnose(snapshot, fault))) {
+		out_object(out, NULL);
+		out_string(out, "cause", fault->cause);
+		out_string(out, "symptom", fault->symptom);
+		out_string(out, "cure", fault->cure);
+		out_end_object(out);
+	}
+	out_end_list(out);
+	out_end_object(out);
+}
+
+/* Fails as librtu does. */
+static int show(struct call *call, const char *path)
+{
+	struct rtu_port *port = rtu_open(path, O_RDONLY);
+	struct snapshot snapshot;
+	bool failed;
+
+	failed = !port || rtu_get_info(port, &snapshot.info) ||
+		 rtu_get_settings(port, &snapshot.settings) ||
+		 rtu_get_counters(port, &snapshot.counters);
+	rtu_close(port);
+	if (failed)
+		return -1;
+	if (call->out.json)
+		print_json(&call->out, &snapshot);
+	else
+		print_text(&snapshot, option(call, "all"));
+	return 0;
+}
+
+/* A port that cannot be shown keeps its place in the list, and hides no other. */
+static int show_listed(struct call *call, unsigned int index)
+{
+	struct out *out = &call->out;
+	int error, status;
+	char node[32];
+
+	snprintf(node, sizeof(node), "/dev/rtu%u", index);
+	if (!show(call, node))
+		return STATUS_OK;
+	error = errno == ENOENT ? ENODEV : errno;
+	if (out->json) {
+		out_object(out, NULL);
+		out_string(out, "node", node);
+	}
+	errno = error;
+	status = fail_port(call, node);
+	if (out->json)
+		out_end_object(out);
+	return status;
+}
+
+static int show_all(struct call *call)
+{
+	unsigned int indexes[RTU_PORTS_MAX];
+	int count = rtu_list(indexes, RTU_PORTS_MAX);
+	struct out *out = &call->out;
+	int status = STATUS_OK;
+
+	if (count < 0)
+		return fail(call, STATUS_FAILURE, "cannot list the ports: %s", strerror(errno));
+	if (out->json) {
+		out_object(out, NULL);
+		out_list(out, "ports");
+	} else if (!count) {
+		puts("No port is attached; run: rtuctl attach PORT");
+	}
+	for (int i = 0; i < count; i++) {
+		int result;
+
+		if (i && !out->json)
+			putchar('\n');
+		result = show_listed(call, indexes[i]);
+		if (result)
+			status = result;
+	}
+	if (out->json) {
+		out_end_list(out);
+		out_end_object(out);
+	}
+	return status;
+}
+
+static int status(struct call *call)
+{
+	if (!call->count)
+		return show_all(call);
+	return show(call, call->operands[0]) ? fail_port(call, call->operands[0]) : STATUS_OK;
+}
+
+const struct verb status_verb = {
+	.name = "status",
+	.operands = "[PORT]",
+	.max_operands = 1,
+	.summary = "Show the counters, and the likely cause of faults",
+	.details = "Without PORT it shows every attached port. Counters run from attaching.\n",
+	.options = {
+		{ "all", 'a', NULL, "show the counters that are 0 too" },
+	},
+	.run = status,
+};
