@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The released ABI, as numbers. A line here may be added but never changed.
+ * The released ABI, as numbers. A line here may be added but never changed,
+ * except that reserved fields shrink from the front.
  * This is also built as a 32-bit program, so it uses no helpers.
  */
 #include <fcntl.h>
@@ -21,6 +22,7 @@ TEST(ioctl_numbers)
 	IS(RTU_IOC_GET_FILTER, 0x8040bd04);
 	IS(RTU_IOC_SET_FILTER, 0x4040bd05);
 	IS(RTU_IOC_TRANSACT, 0xc260bd06);
+	IS(RTU_IOC_GET_USER, 0xc050bd07);
 }
 
 TEST(rule_layout)
@@ -52,7 +54,8 @@ TEST(settings_layout)
 	AT(rtu_settings, hold_ms, 36);
 	AT(rtu_settings, address, 40);
 	AT(rtu_settings, rules, 72);
-	AT(rtu_settings, reserved, 200);
+	AT(rtu_settings, listen_only, 200);
+	AT(rtu_settings, reserved, 204);
 }
 
 TEST(info_layout)
@@ -69,7 +72,9 @@ TEST(info_layout)
 	AT(rtu_info, t35_us, 80);
 	AT(rtu_info, latency_us, 84);
 	AT(rtu_info, tx_gap_us, 88);
-	AT(rtu_info, reserved, 92);
+	AT(rtu_info, opens, 92);
+	AT(rtu_info, state, 96);
+	AT(rtu_info, reserved, 100);
 }
 
 TEST(counters_layout)
@@ -114,7 +119,9 @@ TEST(counters_layout)
 	AT(rtu_counters, transactions, 288);
 	AT(rtu_counters, timeouts, 296);
 	AT(rtu_counters, late_replies, 304);
-	AT(rtu_counters, reserved, 312);
+	AT(rtu_counters, unattended, 312);
+	AT(rtu_counters, tx_invalid, 320);
+	AT(rtu_counters, reserved, 328);
 }
 
 TEST(record_layout)
@@ -151,16 +158,35 @@ TEST(transaction_layout)
 	AT(rtu_transaction, reply, 304);
 }
 
+TEST(user_layout)
+{
+	IS(sizeof(struct rtu_user), 80);
+	AT(rtu_user, id, 0);
+	AT(rtu_user, age_ns, 8);
+	AT(rtu_user, bus_ns, 16);
+	AT(rtu_user, requests, 24);
+	AT(rtu_user, timeouts, 32);
+	AT(rtu_user, pid, 40);
+	AT(rtu_user, baud, 44);
+	AT(rtu_user, face, 48);
+	AT(rtu_user, data_bits, 49);
+	AT(rtu_user, parity, 50);
+	AT(rtu_user, stop_bits, 51);
+	AT(rtu_user, reserved, 52);
+}
+
 TEST(constants)
 {
 	IS(RTU_LDISC, 29);
 	IS(RTU_FRAME_MIN, 4);
 	IS(RTU_FRAME_MAX, 261);
+	IS(RTU_LONG_FRAME_MAX, 1024);
 	IS(RTU_CRC_SIZE, 2);
 	IS(RTU_DATA_SIZE, 264);
 	IS(RTU_ADDRESS_SET_SIZE, 32);
 	IS(RTU_PORTS_MAX, 256);
 	IS(RTU_READERS_MAX, 64);
+	IS(RTU_CLIENTS_MAX, 256);
 	IS(RTU_RULES_MAX, 16);
 	IS(RTU_SILENCE_MIN_US, 50);
 	IS(RTU_TIME_MAX_US, 2000000);
@@ -190,6 +216,11 @@ TEST(constants)
 	IS(RTU_SET_HOLD, 0x800);
 	IS(RTU_SET_ADDRESS, 0x1000);
 	IS(RTU_SET_RULES, 0x2000);
+	IS(RTU_SET_LISTEN_ONLY, 0x4000);
+	IS(RTU_STATE_EXCLUSIVE, 0x1);
+	IS(RTU_STATE_STOPPED, 0x2);
+	IS(RTU_STATE_ECHO, 0x4);
+	IS(RTU_STATE_NO_ECHO, 0x8);
 	IS(RTU_RECORD_RX, 0);
 	IS(RTU_RECORD_TX, 1);
 	IS(RTU_RECORD_REJECT, 2);
@@ -210,9 +241,15 @@ TEST(constants)
 	IS(RTU_FLAG_RECOVERED, 0x8);
 	IS(RTU_FLAG_TRANSACTION, 0x10);
 	IS(RTU_FLAG_LATE, 0x20);
+	IS(RTU_FLAG_PART, 0x40);
+	IS(RTU_FLAG_MORE, 0x80);
+	IS(RTU_FLAG_MAYBE_ECHO, 0x100);
 	IS(RTU_WANT_RX, 0x1);
 	IS(RTU_WANT_TX, 0x2);
 	IS(RTU_WANT_REJECT, 0x4);
+	IS(RTU_FACE_TTY, 0);
+	IS(RTU_FACE_NATIVE, 1);
+	IS(RTU_FACE_SHARED, 2);
 }
 
 TEST(every_ioctl_reaches_the_module)
