@@ -221,7 +221,7 @@ int rtu_transmit_prepare_locked(struct rtu_port *port, struct rtu_sender *sender
 	frame->type = RTU_RECORD_TX;
 	frame->start_ns = ktime_get_ns();
 	frame->end_ns = frame->start_ns + frame->len * port->framer.timing.char_ns;
-	rtu_framer_send(&port->framer, frame);
+	rtu_framer_send(&port->framer, frame, 0);
 	rtu_receive_update_locked(port);
 	return 0;
 }

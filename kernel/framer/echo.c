@@ -6,19 +6,35 @@
  */
 #include <linux/minmax.h>
 #include <linux/string.h>
+#include <linux/time64.h>
 
 #include "internal.h"
 
-void rtu_echo_expect(struct rtu_framer *f, const struct rtu_frame *sent)
+/* The most that RS-485 drivers wait between raising RTS and sending. */
+#define RTS_DELAY_NS	(100 * NSEC_PER_MSEC)
+
+void rtu_echo_expect(struct rtu_framer *f, const struct rtu_frame *sent, unsigned int how)
 {
 	struct rtu_echo *echo = &f->echo;
 
 	memcpy(echo->byte, sent->data, sent->len);
 	echo->len = sent->len;
 	echo->kind = sent->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
-	echo->until_ns = sent->end_ns + f->timing.latency_ns + f->timing.t35_ns;
-	echo->due = f->settings.echo;
+	echo->until_ns = sent->end_ns + f->timing.latency_ns + f->timing.t35_ns + RTS_DELAY_NS;
+	echo->due = f->settings.echo || how & RTU_SEND_ECHO;
+	echo->open = how & RTU_SEND_OPEN;
+	echo->doubt = how & RTU_SEND_DOUBT;
 	echo->seen = false;
+}
+
+/* Whether all that is pending is the echo that is due, or the start of it. */
+bool rtu_echo_arriving(const struct rtu_framer *f)
+{
+	const struct rtu_window *w = &f->window;
+	unsigned int len = window_len(w) - f->search.skipped;
+
+	return f->echo.due && len && len <= f->echo.len &&
+	       !memcmp(w->byte + w->tail - len, f->echo.byte, len);
 }
 
 /* Whether the echo that is due starts at @at. */
@@ -28,9 +44,11 @@ enum verdict rtu_echo_match(struct view *v, unsigned int at)
 	unsigned int i, have = min_t(unsigned int, v->len - at, echo->len);
 
 	for (i = 0; i < have; i++)
-		if (v->byte[at + i] != echo->byte[i] || v->mark[at + i] & MARK_REASON)
+		if (v->byte[at + i] != echo->byte[i] || v->mark[at + i] & MARK_VETO)
 			return NO;
 	v->work += have;
+	if (echo->open && !v->closed && v->len - at == have)
+		return wait_for(v, v->len + 1);
 	return have == echo->len ? YES : wait_for(v, v->len + 1);
 }
 

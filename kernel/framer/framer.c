@@ -5,6 +5,7 @@
  */
 #include <linux/minmax.h>
 #include <linux/string.h>
+#include <linux/tty_buffer.h>
 
 #include "internal.h"
 
@@ -29,6 +30,7 @@ void rtu_framer_init(struct rtu_framer *f, rtu_emit_fn *emit)
 {
 	memset(f, 0, sizeof(*f));
 	f->emit = emit;
+	f->heeded = BIT(TTY_BREAK) | BIT(TTY_FRAME) | BIT(TTY_PARITY) | BIT(TTY_OVERRUN);
 	rtu_settings_init(&f->settings);
 }
 
@@ -105,6 +107,8 @@ void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, 
 /* When the line has been silent for longer than the port can explain. */
 static u64 silent_ns(const struct rtu_framer *f)
 {
+	if (f->echo.open && rtu_echo_arriving(f))
+		return max(f->echo.until_ns, f->last_ns + f->timing.t35_ns);
 	/* A byte that began just within t3.5 is a character's time from arriving. */
 	return f->last_ns + f->timing.t35_ns + f->timing.char_ns +
 	       (strict(f) ? 0 : f->timing.latency_ns);
@@ -152,9 +156,14 @@ u64 rtu_framer_quiet_ns(const struct rtu_framer *f)
  * Announces what is about to be sent, which ends whatever is pending. If @frame
  * is long enough to have a kind and its flags give none, it gets one.
  */
-void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame)
+void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int how)
 {
-	rtu_framer_finish(f);
+	if (how & RTU_SEND_MORE) {
+		f->dialog = f->before;
+	} else {
+		rtu_framer_finish(f);
+		f->before = f->dialog;
+	}
 	if (frame->len >= RTU_FRAME_MIN) {
 		enum rtu_kind kind = RTU_REQUEST;
 
@@ -164,5 +173,26 @@ void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame)
 		frame->flags |= kind_flag(kind);
 		rtu_dialog_note(&f->dialog, frame->data, frame->len, kind, true);
 	}
-	rtu_echo_expect(f, frame);
+	rtu_echo_expect(f, frame, how);
+	f->search.need = 0;
+	run(f, false);
+}
+
+/* Whether a frame has begun to arrive, or a whole one awaits silence. */
+bool rtu_framer_receiving(const struct rtu_framer *f)
+{
+	const struct rtu_window *w = &f->window;
+	unsigned int at = w->head + f->search.skipped;
+
+	if (f->search.adrift || rtu_echo_arriving(f))
+		return false;
+	while (at < w->tail && modbus_stray(w->byte[at]))
+		at++;
+	return at < w->tail;
+}
+
+/* Says which errors spoil a frame in adaptive mode: a bit for each TTY_* flag. */
+void rtu_framer_heed(struct rtu_framer *f, unsigned int mask)
+{
+	f->heeded = mask;
 }

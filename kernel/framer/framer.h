@@ -8,13 +8,21 @@
 #ifndef _RTU_FRAMER_H
 #define _RTU_FRAMER_H
 
+#include <linux/bits.h>
+
 #include "dialog.h"
 #include "timing.h"
 
 #define RTU_NEVER		((u64)-1 / 2)
 
 /* Room for a damaged frame, a frame found behind it and the one that vouches for that. */
-#define RTU_WINDOW_SIZE		(3 * RTU_FRAME_MAX + 17)
+#define RTU_WINDOW_SIZE		(RTU_LONG_FRAME_MAX + 16)
+
+/* How a frame is sent; see rtu_framer_send(). */
+#define RTU_SEND_MORE		BIT(0)	/* it continues the last send, whose bytes it repeats */
+#define RTU_SEND_OPEN		BIT(1)	/* it may yet be continued */
+#define RTU_SEND_ECHO		BIT(2)	/* the line echoes, whatever the settings say */
+#define RTU_SEND_DOUBT		BIT(3)	/* nobody knows whether the line echoes */
 
 /* What a &struct rtu_record is made from; @data is only lent, and stays last. */
 struct rtu_frame {
@@ -84,6 +92,8 @@ struct rtu_search {
  * @kind: their &enum rtu_kind
  * @due: echo is on, and they have not come back
  * @seen: echo is off, and one copy has come that may be the reply
+ * @open: more of them may be sent
+ * @doubt: a first copy may be the echo as well as the reply
  * @byte: the bytes
  */
 struct rtu_echo {
@@ -92,7 +102,9 @@ struct rtu_echo {
 	u8 kind;
 	bool due;
 	bool seen;
-	u8 byte[RTU_FRAME_MAX];
+	bool open;
+	bool doubt;
+	u8 byte[RTU_LONG_FRAME_MAX];
 };
 
 struct rtu_framer;
@@ -106,7 +118,9 @@ typedef void rtu_emit_fn(struct rtu_framer *framer, const struct rtu_frame *fram
  * @counters: the port's; those up to the likely echoes are kept here
  * @last_ns: when the latest batch arrived
  * @spoiled: in strict mode, this burst had a gap inside
+ * @heeded: the TTY_* flags that spoil a frame in adaptive mode, a bit for each
  * @dialog: the conversation
+ * @before: what that was before our last frame
  * @search: adaptive mode's state
  * @echo: what may come back
  * @window: the undecided bytes
@@ -118,7 +132,9 @@ struct rtu_framer {
 	struct rtu_counters counters;
 	u64 last_ns;
 	bool spoiled;
+	u8 heeded;
 	struct rtu_dialog dialog;
+	struct rtu_dialog before;
 	struct rtu_search search;
 	struct rtu_echo echo;
 	struct rtu_window window;
@@ -133,6 +149,8 @@ u64 rtu_framer_deadline(const struct rtu_framer *f);
 void rtu_framer_expire(struct rtu_framer *f, u64 now_ns);
 void rtu_framer_finish(struct rtu_framer *f);
 u64 rtu_framer_quiet_ns(const struct rtu_framer *f);
-void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame);
+void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int how);
+bool rtu_framer_receiving(const struct rtu_framer *f);
+void rtu_framer_heed(struct rtu_framer *f, unsigned int mask);
 
 #endif /* _RTU_FRAMER_H */

@@ -14,6 +14,7 @@
 #define MARK_GAP	0x10	/* its batch came later than the bytes in it explain */
 #define MARK_EXACT	0x20	/* it came alone, so MARK_GAP tells the truth */
 #define MARK_STAMPED	0x40	/* it ends a batch */
+#define MARK_VETO	0x80	/* its error spoils a frame */
 
 /* How many stray bytes may stand between two frames that vouch for each other. */
 #define STRAYS_MAX	4
@@ -90,7 +91,7 @@ static inline enum verdict wait_for(struct view *v, unsigned int len)
 
 static inline bool is_stray(const struct view *v, unsigned int at)
 {
-	return modbus_stray(v->byte[at]) || v->mark[at] & MARK_REASON;
+	return modbus_stray(v->byte[at]) || v->mark[at] & MARK_VETO;
 }
 
 static inline bool proven_gap(const struct view *v, unsigned int at)
@@ -117,7 +118,8 @@ void rtu_window_reject(struct rtu_framer *f, unsigned int len, bool more);
 void rtu_window_drop_echo(struct rtu_framer *f, unsigned int len);
 
 /* echo.c */
-void rtu_echo_expect(struct rtu_framer *f, const struct rtu_frame *sent);
+void rtu_echo_expect(struct rtu_framer *f, const struct rtu_frame *sent, unsigned int how);
+bool rtu_echo_arriving(const struct rtu_framer *f);
 enum verdict rtu_echo_match(struct view *v, unsigned int at);
 void rtu_echo_give_up(struct rtu_framer *f, u64 *counter);
 bool rtu_echo_suspect(struct rtu_framer *f, const struct rtu_frame *frame);

@@ -31,7 +31,7 @@ static unsigned int unflagged(struct view *v, unsigned int at, unsigned int len)
 
 	if (!v->f->window.flagged)
 		return len;
-	while (i < len && !(v->mark[at + i] & MARK_REASON))
+	while (i < len && !(v->mark[at + i] & MARK_VETO))
 		i++;
 	v->work += i;
 	return i;

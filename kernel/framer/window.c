@@ -44,14 +44,20 @@ static noinline void compact(struct rtu_window *w)
 	w->tail = len;
 }
 
-static noinline void mark_errors(struct rtu_window *w, const u8 *flags, size_t count)
+static noinline void mark_errors(struct rtu_framer *f, const u8 *flags, size_t count)
 {
+	bool strict = f->settings.mode == RTU_MODE_STRICT;
+	/* Some USB adapters put one byte's error on its whole packet. */
+	bool smeared = count > 1 && !memchr(flags, TTY_NORMAL, count);
+	struct rtu_window *w = &f->window;
 	size_t i;
 
 	for (i = 0; i < count; i++) {
 		if (flags[i] == TTY_NORMAL)
 			continue;
 		w->mark[w->tail + i] = flag_reason(flags[i]);
+		if (strict || (!smeared && f->heeded & BIT(min_t(u8, flags[i], TTY_OVERRUN))))
+			w->mark[w->tail + i] |= MARK_VETO;
 		w->flagged = true;
 	}
 }
@@ -70,7 +76,7 @@ size_t rtu_window_append(struct rtu_framer *f, const u8 *bytes, const u8 *flags,
 			return 0;
 	}
 	if (flags)
-		mark_errors(w, flags, count);
+		mark_errors(f, flags, count);
 
 	at = w->tail;
 	w->batch = at;
@@ -161,7 +167,8 @@ void rtu_window_deliver(struct rtu_framer *f, const struct match *m)
 			kind = m->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
 		else
 			kind = rtu_dialog_kind(&f->dialog, &f->settings, b, m->len, false);
-		rtu_dialog_note(&f->dialog, b, m->len, kind, false);
+		if (!(f->echo.len && f->echo.doubt))
+			rtu_dialog_note(&f->dialog, b, m->len, kind, false);
 	}
 	frame.flags |= kind_flag(kind);
 

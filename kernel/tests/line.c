@@ -152,7 +152,7 @@ void line_send(struct line *line, const u8 *bytes, unsigned int len)
 	};
 
 	line_flush(line);
-	rtu_framer_send(&line->framer, &frame);
+	rtu_framer_send(&line->framer, &frame, 0);
 	transcribe(line, &frame);
 	line->now_ns = frame.end_ns;
 }

@@ -111,7 +111,7 @@ static void a_transaction_is_a_request_in_any_role(struct kunit *test)
 	struct line *line = line_new(test, &line_glued);
 
 	line_set(line, &(struct rtu_settings) { .mask = RTU_SET_ROLE, SLAVE });
-	rtu_framer_send(&line->framer, &frame);
+	rtu_framer_send(&line->framer, &frame, 0);
 	KUNIT_EXPECT_EQ(test, frame.flags, RTU_FLAG_REQUEST);
 }
 

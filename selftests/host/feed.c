@@ -18,7 +18,8 @@ static void check_and_keep(struct rtu_framer *framer, const struct rtu_frame *fr
 		size_t at = (feed->out + (swapped ? 2 * len - 3 - i : i)) % sizeof(feed->fed);
 
 		assert(frame->data[i] == feed->fed[at]);
-		assert(!valid || feed->flags[at] == TTY_NORMAL);
+		assert(!valid || feed->flags[at] == TTY_NORMAL ||
+		       framer->settings.mode != RTU_MODE_STRICT);
 	}
 	feed->out += len;
 
@@ -82,7 +83,7 @@ void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len)
 	};
 
 	pass_time(feed, ns);
-	rtu_framer_send(&feed->framer, &frame);
+	rtu_framer_send(&feed->framer, &frame, 0);
 }
 
 /* The line falls silent for good. */
