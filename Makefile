@@ -27,7 +27,7 @@ export PATH	:= $(PATH):/usr/sbin:/sbin
 .PHONY: all module userspace kernel-headers clean docs help
 .PHONY: install install-module install-userspace install-dkms
 .PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
-.PHONY: demo test test-all test-install lint fuzz bench coverage
+.PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage
 
 all: userspace module
 
@@ -40,6 +40,7 @@ help:
 	@echo 'make test         the tests, in QEMU; SUITE= and KERNELS= pick some'
 	@echo 'make test-all     also PREEMPT_RT, KCSAN, ARM and the long races'
 	@echo 'make test-install build the packages and install them in a guest'
+	@echo 'make test-minimal the demo and the tests on bare Debian 12 and 13; SYSTEMS= picks some'
 	@echo 'make coverage     line coverage of kernel/ in the last test run'
 	@echo 'make fuzz         libFuzzer on the framer and rtuctl; FUZZ_SECONDS= for each'
 	@echo 'make bench        the benchmark, in QEMU'
@@ -127,6 +128,10 @@ test-all:
 test-install:
 	@$(PACKAGES) demo install
 	@selftests/install/run
+
+test-minimal:
+	@$(PACKAGES) minimal
+	@selftests/minimal/run
 
 coverage:
 	@selftests/coverage

@@ -87,10 +87,7 @@ if [ -e "$dir/done" ] && [ "$(cat "$dir/done")" = "$recipe" ]; then
 	exit 0
 fi
 
-# shellcheck disable=SC2016 # a field of apt's
-mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' "Codename: $release" | sed -n 1p)
-[ -n "$mirror" ] || die "apt has no source for Debian $release; add one, and run apt-get update"
-
+mirror=$(apt_source Debian)
 as_root rm -rf --one-file-system "$dir"
 mkdir "$dir"
 slowly "making a Debian system for the guest (once; some minutes)" "$dir/log" \

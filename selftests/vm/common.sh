@@ -47,6 +47,13 @@ as_root() {
 	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
+# apt_source LABEL: where this machine's apt gets the archive with that label.
+apt_source() {
+	# shellcheck disable=SC2016 # a field of apt's
+	apt-get indextargets --format '$(REPO_URI)' "Label: $1" | sed -n 1p | grep . ||
+		die "apt has no source for $1; add one, and run apt-get update"
+}
+
 # kernel_arch NAME: the make arguments that select the kernel's architecture.
 kernel_arch() {
 	case $1 in

@@ -7,11 +7,13 @@
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
+# GCC stands for the version of the compiler, which "demo" brings. The package
+# gcc-multilib would need no version, but it conflicts with the cross compilers.
 declare -A groups=(
-	[demo]="gcc make libc6-dev libelf-dev kmod cpio xz-utils util-linux busybox-static
+	[demo]="gcc make perl libc6-dev libelf-dev kmod cpio xz-utils util-linux busybox-static
 		qemu-system-x86 libmodbus-dev mbpoll"
-	[test]="flex bison bc libssl-dev perl pkgconf tshark python3-pymodbus python3-serial
-		python3-serial-asyncio libc6-dev-i386 lib32gcc-12-dev bash-completion man-db g++"
+	[test]="flex bison bc libssl-dev git pkgconf tshark python3-pymodbus python3-serial
+		python3-serial-asyncio libc6-dev-i386 lib32gcc-GCC-dev bash-completion man-db g++"
 	[cross]="qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 		gcc-aarch64-linux-gnu"
 	[lint]="sparse shellcheck flake8 clang-tidy"
@@ -20,34 +22,43 @@ declare -A groups=(
 	[bench]="valgrind python3-matplotlib"
 	[install]="debootstrap dpkg-dev debhelper dh-dkms lintian git e2fsprogs
 		build-essential fakeroot"
+	[minimal]="debootstrap debian-archive-keyring git util-linux"
 )
 
-wanted=()
+updated=
+
+update() {
+	[ -z "$updated" ] || return 0
+	mkdir -p "$CACHE"
+	as_root true
+	slowly "updating apt's lists" "$CACHE/apt.log" as_root apt-get update
+	updated=yes
+}
+
+install_missing() {
+	local package missing=()
+
+	for package; do
+		[[ $package != *GCC* ]] || package=${package/GCC/$(/usr/bin/gcc -dumpversion)}
+		[ "$(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+			missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+	update
+	slowly "installing ${missing[*]}" "$CACHE/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get install --yes --no-install-recommends "${missing[@]}"
+}
+
 for group; do
-	read -rd '' -a more <<<"${groups[$group]?no such group}" || true
-	wanted+=("${more[@]}")
-done
-
-if ! command -v apt-get >/dev/null; then
-	say "this is not Debian; the job needs the equivalents of: ${wanted[*]}"
-	exit 0
-fi
-
-missing=()
-for package in "${wanted[@]}"; do
-	if [ "$(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null)" != installed ]; then
-		missing+=("$package")
+	read -rd '' -a wanted <<<"${groups[$group]?no such group}" || true
+	if command -v apt-get >/dev/null; then
+		install_missing "${wanted[@]}"
+	else
+		say "this is not Debian; the job needs the equivalents of: ${wanted[*]}"
 	fi
 done
 
 # The kernels are fetched through apt too, so it must have its lists.
-if ((${#missing[@]} == 0)) && [ -n "$(apt-cache pkgnames linux-source-)" ]; then
-	exit 0
+if command -v apt-get >/dev/null && [ -z "$(apt-cache pkgnames linux-source-)" ]; then
+	update
 fi
-
-mkdir -p "$CACHE"
-as_root true
-slowly "updating apt's lists" "$CACHE/apt.log" as_root apt-get update
-((${#missing[@]})) || exit 0
-slowly "installing ${missing[*]}" "$CACHE/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
-	apt-get install --yes --no-install-recommends "${missing[@]}"
