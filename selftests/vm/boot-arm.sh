@@ -20,7 +20,7 @@ options="console=ttyAMA0 console_msg_format=syslog printk.time=0 loglevel=7"
 options+=" panic=-1 oops=panic panic_on_warn=1"
 timeout --foreground "${GUEST_TIMEOUT:-900}" qemu-system-arm -M virt -cpu cortex-a15 -m 256 \
 	-nodefaults -display none -nic none -no-reboot -serial stdio \
-	-kernel "$CACHE/$kernel/vmlinuz" -initrd initramfs -append "$options" </dev/null |
+	-kernel "$(kernel_dir "$kernel")/vmlinuz" -initrd initramfs -append "$options" </dev/null |
 	sed 's/\r$//' >console || true
 rm init n_rtu.ko initramfs
 

@@ -16,14 +16,15 @@
 kernel=$1 machine=$2 dir=$3
 shift 3
 root=$dir/root
+system=$(kernel_dir "$kernel")
 
 # A stock kernel has as modules what the others have built in.
 add_support() {
 	local release count=10 module modules=(crc16 virtio_pci 9pnet_virtio 9p)
 
 	[ "$machine" = counted ] || modules+=(virtio_console xhci_pci ftdi_sio)
-	release=$(ls "$CACHE/$kernel/lib/modules")
-	modprobe --all --show-depends --config /dev/null -d "$CACHE/$kernel" -S "$release" \
+	release=$(ls "$system/lib/modules")
+	modprobe --all --show-depends --config /dev/null -d "$system" -S "$release" \
 		"${modules[@]}" | awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
 		while read -r module; do
 			count=$((count + 1))
@@ -44,7 +45,7 @@ make_initramfs() {
 		xargs cp --dereference --parents -t "$root"
 	# Loaded only when a thread is cancelled or exits.
 	cp --dereference --parents /lib/x86_64-linux-gnu/libgcc_s.so.1 "$root"
-	[ ! -d "$CACHE/$kernel/lib/modules" ] || add_support
+	[ ! -d "$system/lib/modules" ] || add_support
 	(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs"
 	rm -r "$root"
 }
@@ -57,7 +58,7 @@ wire() {
 
 # The older chipset routes interrupts by a loop that takes the debug kernel minutes.
 qemu=(qemu-system-x86_64 -machine q35 -nodefaults -display none -nic none -no-reboot -m 1024
-	-kernel "$CACHE/$kernel/vmlinuz" -initrd initramfs -serial stdio
+	-kernel "$system/vmlinuz" -initrd initramfs -serial stdio
 	-virtfs "local,path=out,mount_tag=out,security_model=none")
 options="console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 no_timer_check"
 options+=" mitigations=off nokaslr cryptomgr.notests ${GUEST_OPTIONS:-}"

@@ -62,3 +62,22 @@ kernel_arch() {
 	*) echo ARCH=x86_64 ;;
 	esac
 }
+
+# kernel_options NAME: what the kernel is built with; nothing for one that is fetched.
+kernel_options() {
+	case $1 in
+	debug | kcsan) set -- base x86 "$1" ;;
+	armhf) set -- base armhf ;;
+	arm64) set -- base ;;
+	*) return 0 ;;
+	esac
+	(cd "$VM/config" && grep -h CONFIG_ "$@")
+}
+
+# kernel_dir NAME: its place in the cache. Checkouts whose options differ get one each.
+kernel_dir() {
+	local options
+
+	options=$(kernel_options "$1")
+	echo "$CACHE/$1${options:+-$(cksum <<<"$options" | cut -d " " -f 1)}"
+}

@@ -8,14 +8,14 @@
 #   arm64                prepared for building modules only
 #   source               the unpacked source, which also has checkpatch
 #
-# $CACHE/NAME then has vmlinuz, build (the KDIR) and, for a binary kernel,
+# Its kernel_dir then has vmlinuz, build (the KDIR) and, for a binary kernel,
 # lib/modules. The exit status is 4 if this Debian release lacks the kernel.
 
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
 name=${1:?usage: kernel.sh NAME}
-dir=$CACHE/$name
+dir=$(kernel_dir "$name")
 
 unpack() {
 	local deb
@@ -82,26 +82,19 @@ compile() {
 
 built() {
 	"$VM/kernel.sh" source
-	echo "$recipe" >"$dir/wanted"
+	kernel_options "$name" >"$dir/wanted"
 	slowly "building the $name kernel (once; up to 15 minutes)" "$dir/log" compile "$1"
 }
 
 case $name in
-debug) fragments=(base x86 debug) ;;
-kcsan) fragments=(base x86 kcsan) ;;
-armhf) fragments=(base armhf) ;;
-arm64) fragments=(base) ;;
-6.1 | 6.12 | 6.12-rt | source) fragments=() ;;
+6.1 | 6.12 | 6.12-rt | debug | kcsan | armhf | arm64 | source) ;;
 *) die "no kernel is called $name; see the top of $0" ;;
 esac
-recipe=$(for part in "${fragments[@]}"; do grep CONFIG_ "$VM/config/$part"; done)
 
 mkdir -p "$CACHE"
 exec 9>"$dir.lock"
 flock 9
-if [ -e "$dir/done" ] && [ "$(cat "$dir/done")" = "$recipe" ]; then
-	exit 0
-fi
+[ ! -e "$dir/done" ] || exit 0
 rm -rf "$dir"
 mkdir "$dir"
 
@@ -114,4 +107,4 @@ debug | kcsan) built arch/x86/boot/bzImage ;;
 armhf) built arch/arm/boot/zImage ;;
 arm64) built "" ;;
 esac
-echo "$recipe" >"$dir/done"
+kernel_options "$name" >"$dir/done"

@@ -17,7 +17,15 @@ build() {
 
 # Only the demo does without the kernel's test harness.
 [ "$*" = demo ] || "$VM/kernel.sh" source
-mkdir -p "$BUILD/bin"
+mkdir -p "$BUILD"
 exec 9>"$BUILD/bin.lock"
 flock 9
+
+# Once a source is gone, so must be its program, and its object in the archives.
+sources=$(cd "$TOP" && find selftests kernel userspace -name '*.c' ! -name '*.mod.c')
+if grep -qsvxF "$sources" "$BUILD/bin/sources"; then
+	rm -rf "${BUILD:?}/bin"
+fi
+mkdir -p "$BUILD/bin"
+echo "$sources" >"$BUILD/bin/sources"
 slowly "building the programs" "$BUILD/bin.log" build "$@"
