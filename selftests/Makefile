@@ -21,11 +21,11 @@ EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
 		   bits crc16 kernel math64 minmax string time64 tty_buffer)
 HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
 FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
-HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) \
+HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) guest/shared_bus.o \
 		   $(patsubst %,userspace/rtuctl/%.o,config/keys config/rules text/out text/parse)
 LIBRTU		:= $(TOP)/userspace/lib/librtu.a
 
-GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*.c))
+GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*_test.c))
 HOST_TESTS	:= $(patsubst host/%.c,$(O)/%,$(wildcard host/*_test.c))
 FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <modbus/modbus.h>
+#include <rtu.h>
+#include <stdio.h>
+#include <sys/mman.h>
+
+#include "shared_bus.h"
+
+#define REQUEST_LEN	8
+#define OWN_REGISTERS	(65536 / MASTERS_MAX)
+
+/* Good until the next call. */
+const char *node_path(int tty)
+{
+	static char path[32];
+
+	snprintf(path, sizeof(path), "/dev/ttyRTU%u", get_info(tty).index);
+	return path;
+}
+
+/* As it comes, with no settings made. */
+int node_open(int tty)
+{
+	int node = open(node_path(tty), O_RDWR | O_NOCTTY);
+
+	if (node < 0)
+		err(1, "%s", node_path(tty));
+	return node;
+}
+
+void node_send(int node, struct frame frame)
+{
+	MUST(!write_frame(node, frame));
+}
+
+/* The @nth user of a face, counted from 0, or all zero. */
+struct rtu_user user_of(int rtu, enum rtu_face face, unsigned int nth)
+{
+	struct rtu_user user = {};
+
+	while (!ioctl(rtu, RTU_IOC_GET_USER, &user)) {
+		if (user.face == face && !nth--)
+			return user;
+		user = (struct rtu_user) { .id = user.id + 1 };
+	}
+	MUST(errno == ENOENT);
+	return (struct rtu_user) {};
+}
+
+static uint16_t value_of(unsigned int address, unsigned int number)
+{
+	return 1000 * address + number;
+}
+
+static struct frame reply_to(const struct frame *request)
+{
+	unsigned int start = request->b[2] << 8 | request->b[3], count = request->b[5];
+	struct frame reply = { 3, { request->b[0], request->b[1], 2 * count } };
+
+	for (unsigned int i = 0; i < count; i++) {
+		reply.b[reply.len++] = value_of(request->b[0], start + i) >> 8;
+		reply.b[reply.len++] = value_of(request->b[0], start + i);
+	}
+	seal(&reply);
+	return reply;
+}
+
+static bool is_due(unsigned int count, unsigned int every)
+{
+	return every && count % every == 0;
+}
+
+/* Exactly t3.5 after the request, unless it is late. */
+static void answer(struct bus *bus, const struct frame *request, uint64_t t35_ns)
+{
+	struct tally *tally = &bus->tally[(request->b[2] << 8) / OWN_REGISTERS];
+	bool late = is_due(++bus->replies, bus->late_every);
+	bool stray = is_due(bus->replies, bus->stray_every);
+	struct frame reply = reply_to(request);
+
+	tally->late += late;
+	tally->timely += !late;
+	sleep_until(sim_stats(bus->rig.tty).end_ns + (late ? LATE_MS * MSEC : t35_ns));
+	if (stray)
+		node_send(bus->rig.peer, hex("00"));
+	node_send(bus->rig.peer, reply);
+	if (stray)
+		node_send(bus->rig.peer, hex(bus->replies % 2 ? "00" : "ff"));
+}
+
+static int play_devices(struct bus *bus, unsigned int baud)
+{
+	uint64_t t35_ns = baud > 19200 ? 1750 * USEC : char_time(baud) * 7 / 2;
+
+	go_realtime(1);
+	while (events(bus->rig.peer, POLLIN, -1) == POLLIN) {
+		struct frame request = read_bytes(bus->rig.peer, REQUEST_LEN, 20);
+		uint64_t silence_ns = sim_stats(bus->rig.tty).silence_ns;
+
+		if (silence_ns < bus->least_silence_ns)
+			bus->least_silence_ns = silence_ns;
+		if (request.len != REQUEST_LEN || rtu_crc(request.b, request.len))
+			bus->garbled++;
+		else if (request.b[0] != ABSENT)
+			answer(bus, &request, t35_ns);
+	}
+	return 1;
+}
+
+struct bus *bus_open(unsigned int baud, struct sim_config config)
+{
+	struct bus *bus = shared_memory(sizeof(*bus));
+	pid_t devices;
+
+	bus->rig = rig_open(baud, config);
+	bus->least_silence_ns = UINT64_MAX;
+	snprintf(bus->node, sizeof(bus->node), "%s", node_path(bus->rig.tty));
+	devices = SPAWN(play_devices(bus, baud));
+	bus->devices = devices;
+	return bus;
+}
+
+void bus_close(struct bus *bus)
+{
+	stop(bus->devices);
+	close(bus->rig.rtu);
+	close(bus->rig.tty);
+	close(bus->rig.peer);
+	munmap(bus, sizeof(*bus));
+}
+
+static void ask(modbus_t *modbus, const struct master *master, int start, struct tally *tally)
+{
+	uint16_t values[MODBUS_MAX_READ_REGISTERS];
+	bool right = true;
+
+	if (modbus_read_registers(modbus, start, master->registers, values) < 0) {
+		tally->failed++;
+		return;
+	}
+	for (unsigned int i = 0; i < master->registers; i++)
+		right &= values[i] == value_of(master->address, start + i);
+	tally->right += right;
+	tally->wrong += !right;
+}
+
+/* Plays a master in this process. No two of its latest requests are the same. */
+int bus_poll(struct bus *bus, const char *path, struct master master)
+{
+	modbus_t *modbus = modbus_new_rtu(path, get_info(bus->rig.rtu).baud, 'E', 8, 1);
+
+	MUST(master.id < MASTERS_MAX);
+	if (!modbus || modbus_set_slave(modbus, master.address) || modbus_connect(modbus))
+		err(1, "%s", path);
+	for (unsigned int round = 0; round < master.rounds; round++)
+		ask(modbus, &master, master.id * OWN_REGISTERS + round % 256,
+		    &bus->tally[master.id]);
+	modbus_close(modbus);
+	modbus_free(modbus);
+	return 0;
+}
+
+pid_t bus_start(struct bus *bus, struct master master)
+{
+	return SPAWN(bus_poll(bus, bus->node, master));
+}
+
+/* The sum over the first @masters. */
+struct tally bus_total(const struct bus *bus, unsigned int masters)
+{
+	struct tally sum = {};
+
+	for (const struct tally *tally = bus->tally; masters--; tally++) {
+		sum.right += tally->right;
+		sum.wrong += tally->wrong;
+		sum.failed += tally->failed;
+		sum.timely += tally->timely;
+		sum.late += tally->late;
+	}
+	return sum;
+}
