@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Simulated serial ports on shared buses, for what ptys cannot do: bytes that
- * take time, receive FIFOs, error flags, echo, collisions and stalled drivers.
+ * take time, receive FIFOs, error flags, echo, collisions, breaks, RS-485 mode
+ * and stalled drivers.
  */
 #include <linux/delay.h>
 #include <linux/module.h>
 #include <linux/sched/signal.h>
+#include <linux/serial.h>
 #include <linux/slab.h>
 #include <linux/tty.h>
 #include <linux/tty_flip.h>
@@ -17,6 +19,9 @@
 /* How many bytes the hardware holds, which the driver no longer counts. */
 #define TX_FIFO		16
 
+/* As in the serial core. */
+#define RTS_DELAY_MAX_MS	100U
+
 struct sim_port {
 	struct tty_port port;
 	struct list_head node;
@@ -25,9 +30,11 @@ struct sim_port {
 	u64 bit_ns, char_ns;
 	struct hrtimer tx_timer, rx_timer;
 	u64 byte_end_ns, heard_ns;
-	bool sending, shutting_down;
-	unsigned int held;
-	DECLARE_KFIFO(tx, u8, 1024);
+	struct serial_rs485 rs485;
+	bool open, sending, raising_rts, breaking, stopped, shutting_down;
+	struct sim_batch held;
+	wait_queue_head_t sent_wait;
+	DECLARE_KFIFO(tx, u8, 4096);
 };
 
 static struct tty_driver *driver;
@@ -42,28 +49,47 @@ static struct sim_port *sim_of(struct tty_struct *tty)
 
 static void push(struct sim_port *sim)
 {
-	if (!sim->held)
+	struct sim_batch *held = &sim->held;
+	u8 shared = TTY_NORMAL;
+	unsigned int i;
+
+	if (!held->len)
 		return;
-	sim->held = 0;
+	for (i = 0; sim->config.packet_flags && i < held->len; i++)
+		if (held->flags[i] == TTY_FRAME || held->flags[i] == TTY_PARITY)
+			shared = held->flags[i];
+	for (i = 0; i < held->len; i++)
+		tty_insert_flip_char(&sim->port, held->bytes[i], shared ?: held->flags[i]);
+	held->len = 0;
 	sim->stats.pushed_ns = ktime_get_ns();
 	tty_flip_buffer_push(&sim->port);
 }
 
+static void hold(struct sim_port *sim, u8 byte, u8 flag)
+{
+	struct sim_batch *held = &sim->held;
+
+	if (held->len == sizeof(held->bytes))
+		push(sim);
+	held->bytes[held->len] = byte;
+	held->flags[held->len++] = flag;
+}
+
 static enum hrtimer_restart rx_timeout(struct hrtimer *timer)
 {
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	push(container_of(timer, struct sim_port, rx_timer));
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return HRTIMER_NORESTART;
 }
 
-static void receive(struct sim_port *sim, u8 byte, u64 now_ns)
+static void receive(struct sim_port *sim, u8 byte, u8 flag, u64 now_ns)
 {
 	u64 period_ns = sim->config.period_us * NSEC_PER_USEC;
 	u64 due_ns = now_ns + sim->config.idle_bits * sim->bit_ns;
 
-	tty_insert_flip_char(&sim->port, byte, TTY_NORMAL);
-	if (++sim->held >= sim->config.trigger) {
+	hold(sim, byte, flag);
+	if (sim->held.len >= sim->config.trigger) {
 		hrtimer_try_to_cancel(&sim->rx_timer);
 		push(sim);
 		return;
@@ -78,24 +104,46 @@ static bool share_bus(const struct sim_port *a, const struct sim_port *b)
 	return a != b && a->config.bus && a->config.bus == b->config.bus;
 }
 
-static void put_on_wire(struct sim_port *sim, u8 byte)
+static void spread(struct sim_port *sim, u8 byte, u8 flag, u64 now_ns)
 {
-	u64 now_ns = sim->byte_end_ns;
 	struct sim_port *other;
 
 	list_for_each_entry(other, &open_ports, node) {
-		if (share_bus(sim, other) && other->sending && other->stats.start_ns < now_ns) {
-			sim->stats.collisions++;
-			byte ^= 0x55;
-			break;
-		}
+		if (other != sim && !share_bus(sim, other))
+			continue;
+		other->heard_ns = now_ns;
+		if (other->bit_ns != sim->bit_ns && flag != TTY_BREAK)
+			receive(other, byte ^ 0x33, TTY_FRAME, now_ns);
+		else if (other != sim || sim->config.echo)
+			receive(other, byte, flag, now_ns);
 	}
-	list_for_each_entry(other, &open_ports, node) {
-		if (other == sim || share_bus(sim, other))
-			other->heard_ns = now_ns;
-		if (other == sim ? sim->config.echo : share_bus(sim, other))
-			receive(other, byte, now_ns);
+}
+
+static bool collides(const struct sim_port *sim, u64 now_ns)
+{
+	struct sim_port *other;
+
+	list_for_each_entry(other, &open_ports, node)
+		if (share_bus(sim, other) &&
+		    (other->breaking || (other->sending && other->stats.start_ns < now_ns)))
+			return true;
+	return sim->breaking;
+}
+
+static void put_on_wire(struct sim_port *sim, u8 byte)
+{
+	u64 now_ns = sim->byte_end_ns;
+	u8 flag = TTY_NORMAL;
+
+	if (collides(sim, now_ns)) {
+		sim->stats.collisions++;
+		byte ^= 0x55;
 	}
+	if (sim->config.bad_bytes) {
+		sim->config.bad_bytes--;
+		flag = TTY_FRAME;
+	}
+	spread(sim, byte, flag, now_ns);
 	sim->stats.sent++;
 	sim->stats.end_ns = now_ns;
 }
@@ -106,20 +154,30 @@ static void next_byte(struct sim_port *sim)
 	hrtimer_start(&sim->tx_timer, sim->byte_end_ns, HRTIMER_MODE_ABS_SOFT);
 }
 
+static bool can_send(struct sim_port *sim)
+{
+	return !sim->config.stuck && !sim->config.jammed && !sim->stopped &&
+	       !kfifo_is_empty(&sim->tx);
+}
+
+/* Runs at the end of each byte, and at the end of RS-485 mode's delay. */
 static enum hrtimer_restart byte_sent(struct hrtimer *timer)
 {
 	struct sim_port *sim = container_of(timer, struct sim_port, tx_timer);
 	bool drained;
 	u8 byte;
 
-	spin_lock_bh(&lock);
-	if (kfifo_get(&sim->tx, &byte))
+	spin_lock_irq(&lock);
+	if (!sim->raising_rts && kfifo_get(&sim->tx, &byte))
 		put_on_wire(sim, byte);
-	sim->sending = !kfifo_is_empty(&sim->tx);
+	drained = sim->raising_rts || kfifo_len(&sim->tx) == TX_FIFO;
+	sim->raising_rts = false;
+	sim->sending = can_send(sim);
 	if (sim->sending)
 		next_byte(sim);
-	drained = kfifo_len(&sim->tx) == TX_FIFO;
-	spin_unlock_bh(&lock);
+	else
+		wake_up(&sim->sent_wait);
+	spin_unlock_irq(&lock);
 
 	if (drained)
 		tty_port_tty_wakeup(&sim->port);
@@ -128,32 +186,40 @@ static enum hrtimer_restart byte_sent(struct hrtimer *timer)
 
 static void start_sending(struct sim_port *sim)
 {
-	if (sim->sending || sim->config.stuck || kfifo_is_empty(&sim->tx))
+	u32 rts_ms = sim->rs485.flags & SER_RS485_ENABLED ? sim->rs485.delay_rts_before_send : 0;
+
+	if (sim->sending || !can_send(sim))
 		return;
 	sim->sending = true;
-	sim->byte_end_ns = ktime_get_ns() + sim->config.delay_us * NSEC_PER_USEC;
+	sim->raising_rts = rts_ms;
+	sim->byte_end_ns = ktime_get_ns() + sim->config.delay_us * NSEC_PER_USEC +
+			   rts_ms * NSEC_PER_MSEC;
 	sim->stats.start_ns = sim->byte_end_ns;
 	sim->stats.silence_ns = sim->byte_end_ns - sim->heard_ns;
-	next_byte(sim);
+	sim->stats.bursts++;
+	if (sim->raising_rts)
+		hrtimer_start(&sim->tx_timer, sim->byte_end_ns, HRTIMER_MODE_ABS_SOFT);
+	else
+		next_byte(sim);
 }
 
 static unsigned int room(struct sim_port *sim)
 {
 	unsigned int size = sim->config.room ?: kfifo_size(&sim->tx);
 
-	return sim->config.refuse ? 0 : size - min(size, kfifo_len(&sim->tx));
+	return sim->config.refuse || !sim->open ? 0 : size - min(size, kfifo_len(&sim->tx));
 }
 
 static tty_written_t sim_write(struct tty_struct *tty, const u8 *buf, tty_count_t count)
 {
 	struct sim_port *sim = sim_of(tty);
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	WARN_ON_ONCE(sim->shutting_down);
 	count = kfifo_in(&sim->tx, buf, min_t(size_t, count, room(sim)));
 	sim->stats.writes += count > 0;
 	start_sending(sim);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return count;
 }
 
@@ -161,9 +227,9 @@ static unsigned int sim_write_room(struct tty_struct *tty)
 {
 	unsigned int count;
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	count = room(sim_of(tty));
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return count;
 }
 
@@ -171,11 +237,11 @@ static unsigned int unsent(struct sim_port *sim, unsigned int in_hardware)
 {
 	unsigned int count;
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	count = kfifo_len(&sim->tx);
-	if (sim->sending)
+	if ((sim->sending && !sim->raising_rts) || sim->config.jammed)
 		count -= min(count, in_hardware);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return count;
 }
 
@@ -188,15 +254,52 @@ static void sim_wait_until_sent(struct tty_struct *tty, int timeout)
 {
 	struct sim_port *sim = sim_of(tty);
 
-	while (unsent(sim, 0) && !sim_chars_in_buffer(tty) && !signal_pending(current))
-		usleep_range(50, 50 + 1);
+	wait_event_interruptible_timeout(sim->sent_wait, !unsent(sim, 0),
+					 timeout ?: MAX_SCHEDULE_TIMEOUT);
+}
+
+/* The tty core stops and starts a port with interrupts off. */
+static void set_stopped(struct sim_port *sim, bool stopped)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&lock, flags);
+	sim->stopped = stopped;
+	start_sending(sim);
+	spin_unlock_irqrestore(&lock, flags);
+}
+
+static void sim_stop(struct tty_struct *tty)
+{
+	set_stopped(sim_of(tty), true);
+}
+
+static void sim_start(struct tty_struct *tty)
+{
+	set_stopped(sim_of(tty), false);
+}
+
+/* Receivers see a break as one 00. Whatever is sent meanwhile collides with it. */
+static int sim_break_ctl(struct tty_struct *tty, int state)
+{
+	struct sim_port *sim = sim_of(tty);
+
+	spin_lock_irq(&lock);
+	if (state && !sim->breaking && sim->open) {
+		sim->stats.breaks++;
+		spread(sim, 0, TTY_BREAK, ktime_get_ns());
+	}
+	sim->breaking = state;
+	spin_unlock_irq(&lock);
+	return 0;
 }
 
 static void sim_flush_buffer(struct tty_struct *tty)
 {
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	kfifo_reset(&sim_of(tty)->tx);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
+	wake_up(&sim_of(tty)->sent_wait);
 	tty_wakeup(tty);
 }
 
@@ -206,10 +309,28 @@ static void sim_set_termios(struct tty_struct *tty, const struct ktermios *old)
 	unsigned int baud = tty_get_baud_rate(tty) ?: 9600;
 	unsigned int bits = tty_get_frame_size(tty->termios.c_cflag);
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	sim->bit_ns = div_u64(NSEC_PER_SEC, baud);
 	sim->char_ns = div_u64((u64)bits * NSEC_PER_SEC, baud);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
+}
+
+static int rs485_ioctl(struct sim_port *sim, bool set, void __user *user)
+{
+	struct serial_rs485 rs485;
+
+	if (set && copy_from_user(&rs485, user, sizeof(rs485)))
+		return -EFAULT;
+	spin_lock_irq(&lock);
+	if (set) {
+		sim->rs485 = (struct serial_rs485) {
+			.flags = rs485.flags,
+			.delay_rts_before_send = min(rs485.delay_rts_before_send, RTS_DELAY_MAX_MS),
+		};
+	}
+	rs485 = sim->rs485;
+	spin_unlock_irq(&lock);
+	return copy_to_user(user, &rs485, sizeof(rs485)) ? -EFAULT : 0;
 }
 
 static int sim_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
@@ -223,12 +344,14 @@ static int sim_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg
 	} u;
 	unsigned int i;
 
+	if (cmd == TIOCSRS485 || cmd == TIOCGRS485)
+		return rs485_ioctl(sim, cmd == TIOCSRS485, user);
 	if (cmd != SIM_CONFIGURE && cmd != SIM_STATS && cmd != SIM_INJECT)
 		return -ENOIOCTLCMD;
 	if (cmd != SIM_STATS && copy_from_user(&u, user, _IOC_SIZE(cmd)))
 		return -EFAULT;
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	if (cmd == SIM_CONFIGURE) {
 		sim->config = u.config;
 		start_sending(sim);
@@ -236,11 +359,10 @@ static int sim_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg
 		u.stats = sim->stats;
 	} else {
 		for (i = 0; i < min_t(size_t, u.batch.len, sizeof(u.batch.bytes)); i++)
-			sim->held += tty_insert_flip_char(&sim->port, u.batch.bytes[i],
-							  u.batch.flags[i]);
+			hold(sim, u.batch.bytes[i], u.batch.flags[i]);
 		push(sim);
 	}
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return cmd == SIM_STATS && copy_to_user(user, &u.stats, sizeof(u.stats)) ? -EFAULT : 0;
 }
 
@@ -249,13 +371,18 @@ static int sim_activate(struct tty_port *port, struct tty_struct *tty)
 	struct sim_port *sim = sim_of(tty);
 
 	sim_set_termios(tty, NULL);
-	spin_lock_bh(&lock);
-	sim->config = (struct sim_config) {};
+	spin_lock_irq(&lock);
+	if (!sim->config.keep)
+		sim->config = (struct sim_config) {};
 	sim->stats = (struct sim_stats) {};
+	sim->rs485 = (struct serial_rs485) {};
 	sim->sending = false;
+	sim->breaking = false;
+	sim->stopped = false;
+	sim->open = true;
 	kfifo_reset(&sim->tx);
 	list_add(&sim->node, &open_ports);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	return 0;
 }
 
@@ -264,20 +391,21 @@ static void sim_shutdown(struct tty_port *port)
 	struct sim_port *sim = container_of(port, struct sim_port, port);
 	unsigned int delay_ms;
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	delay_ms = sim->config.shutdown_ms;
 	sim->shutting_down = delay_ms;
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	if (delay_ms)
 		msleep(delay_ms);
 
-	spin_lock_bh(&lock);
+	spin_lock_irq(&lock);
 	sim->shutting_down = false;
 	list_del(&sim->node);
-	sim->config = (struct sim_config) { .refuse = 1 };
+	sim->open = false;
 	kfifo_reset(&sim->tx);
+	wake_up(&sim->sent_wait);
 	push(sim);
-	spin_unlock_bh(&lock);
+	spin_unlock_irq(&lock);
 	hrtimer_cancel(&sim->tx_timer);
 	hrtimer_cancel(&sim->rx_timer);
 }
@@ -312,6 +440,9 @@ static const struct tty_operations tty_ops = {
 	.wait_until_sent = sim_wait_until_sent,
 	.flush_buffer	= sim_flush_buffer,
 	.set_termios	= sim_set_termios,
+	.stop		= sim_stop,
+	.start		= sim_start,
+	.break_ctl	= sim_break_ctl,
 	.ioctl		= sim_ioctl,
 };
 
@@ -350,6 +481,7 @@ static int __init sim_init(void)
 		tty_port_init(&sim->port);
 		sim->port.ops = &port_ops;
 		INIT_KFIFO(sim->tx);
+		init_waitqueue_head(&sim->sent_wait);
 		hrtimer_setup(&sim->tx_timer, byte_sent, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 		hrtimer_setup(&sim->rx_timer, rx_timeout, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 		tty_port_link_device(&sim->port, driver, i);
