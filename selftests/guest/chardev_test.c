@@ -7,8 +7,6 @@
 
 #include "rig.h"
 
-#define WANT_ALL	(RTU_WANT_RX | RTU_WANT_TX | RTU_WANT_REJECT)
-
 TEST(each_open_has_its_own_queue)
 {
 	struct rig rig = rig_open(19200, FIFO_PORT);

@@ -6,16 +6,6 @@
 
 #include "rig.h"
 
-#define WRITE	sealed("01 06 0001 0003")
-
-static struct rig echoing_rig(void)
-{
-	struct sim_config config = FIFO_PORT;
-
-	config.echo = 1;
-	return rig_open(19200, config);
-}
-
 /* The peer sends @frame with a pause after its fourth byte. */
 static void say_with_pause(const struct rig *rig, struct frame frame, uint64_t pause_ns)
 {
@@ -82,6 +72,7 @@ TEST(a_bad_ioctl_changes_nothing)
 		{ .mask = RTU_SET_TX_GAP, .tx_gap_us = RTU_TIME_MAX_US + 1 },
 		{ .mask = RTU_SET_MAX_AGE, .max_age_ms = RTU_AGE_MAX_MS + 1 },
 		{ .mask = RTU_SET_ECHO | RTU_SET_HOLD, .echo = 1, .hold_ms = RTU_WAIT_MAX_MS + 1 },
+		{ .mask = RTU_SET_LISTEN_ONLY, .listen_only = 2 },
 		{ .mask = RTU_SET_RULES, .rules = { { .function = 65, .base = 3 } } },
 		{ .mask = RTU_SET_ECHO, .echo = 1, .reserved[12] = 1 },
 	};
@@ -126,17 +117,31 @@ TEST(strict_mode_keeps_t15_and_t35)
 	EXPECT_FRAME(REQUEST, read_frame(rig.tty, 0));
 }
 
-TEST(latency_bounds_the_pause_inside_a_frame)
+TEST(a_pause_does_not_end_a_frame_that_can_still_complete)
 {
 	struct rig rig = rig_open(19200, BYTE_PORT);
 
-	say_with_pause(&rig, REQUEST, 30 * MSEC);
-	EXPECT_FRAME(REQUEST, read_frame(rig.tty, SETTLE_MS));
-	say_with_pause(&rig, REQUEST, 80 * MSEC);
-	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, SETTLE_MS));
-	configure(rig.tty, "latency_us=100000");
-	say_with_pause(&rig, REQUEST, 80 * MSEC);
-	EXPECT_FRAME(REQUEST, read_frame(rig.tty, SETTLE_MS));
+	for (uint64_t ms = 30; ms < 500; ms += 110) {
+		say_with_pause(&rig, REQUEST, ms * MSEC);
+		EXPECT_FRAME(REQUEST, read_frame(rig.tty, SETTLE_MS));
+	}
+	say_with_pause(&rig, REQUEST, 2500 * MSEC);
+	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, 2000));
+}
+
+TEST(latency_is_the_wait_for_a_frame_of_unknown_length)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	struct frame vendor = sealed("01 41 010203");
+
+	for (uint64_t ms = 20; ms <= 200; ms += 180) {
+		struct rtu_settings settings = { RTU_SET_LATENCY, .latency_us = ms * 1000 };
+
+		ASSERT_EQ(0, ioctl(rig.tty, RTU_IOC_SET_SETTINGS, &settings));
+		write_frame(rig.peer, vendor);
+		EXPECT_FRAME(vendor, read_frame(rig.tty, 1000));
+		EXPECT_BETWEEN(ms * MSEC, (ms + 10) * MSEC, now_ns() - sim_stats(rig.peer).end_ns);
+	}
 }
 
 TEST(a_master_drops_unread_replies_with_its_next_request)
@@ -186,7 +191,7 @@ TEST(a_rule_spares_a_vendor_frame_the_wait_for_silence)
 TEST(echo_removal_keeps_a_reply_that_equals_the_request)
 {
 	struct frame requests[] = { sealed("01 05 0001 ff00"), WRITE, sealed("01 08 0000 a537") };
-	struct rig rig = echoing_rig();
+	struct rig rig = rig_open(19200, ECHO_PORT);
 
 	configure(rig.tty, "echo=on");
 	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
@@ -202,7 +207,7 @@ TEST(echo_removal_keeps_a_reply_that_equals_the_request)
 
 TEST(echo_removal_serves_a_slave)
 {
-	struct rig rig = echoing_rig();
+	struct rig rig = rig_open(19200, ECHO_PORT);
 
 	configure(rig.tty, "echo=on role=slave");
 	for (int i = 0; i < 3; i++) {
@@ -216,7 +221,7 @@ TEST(echo_removal_serves_a_slave)
 
 TEST(a_changed_or_missing_echo_is_counted)
 {
-	struct rig rig = echoing_rig();
+	struct rig rig = rig_open(19200, ECHO_PORT);
 
 	configure(rig.tty, "echo=on");
 	write_frame(rig.tty, REQUEST);
@@ -234,7 +239,7 @@ TEST(a_changed_or_missing_echo_is_counted)
 
 TEST(with_echo_off_likely_echoes_are_counted)
 {
-	struct rig rig = echoing_rig();
+	struct rig rig = rig_open(19200, ECHO_PORT);
 
 	write_frame(rig.tty, REQUEST);
 	sleep_ns(SETTLE_MS * MSEC);
@@ -245,6 +250,61 @@ TEST(with_echo_off_likely_echoes_are_counted)
 	sleep_ns(12 * rig.char_ns);
 	say(&rig, WRITE);
 	EXPECT_EQ(1, counters(rig.tty).likely_echoes);
+}
+
+static void set_listen_only(int fd, bool on)
+{
+	struct rtu_settings settings = { .mask = RTU_SET_LISTEN_ONLY, .listen_only = on };
+
+	MUST(!ioctl(fd, RTU_IOC_SET_SETTINGS, &settings));
+}
+
+TEST(a_port_that_only_listens_refuses_every_send)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	EXPECT_EQ(0, get_settings(rig.tty).listen_only);
+	set_listen_only(rig.rtu, true);
+	EXPECT_EQ(1, get_settings(rig.tty).listen_only);
+	EXPECT_EQ(EROFS, write_frame(rig.tty, REQUEST));
+	EXPECT_EQ(EROFS, write_frame(rig.tty, hex("01")));
+	EXPECT_EQ(EROFS, write_frame(rig.rtu, hex("0107")));
+	EXPECT_EQ(EROFS, transact(rig.rtu, REQUEST, 100, NULL));
+	EXPECT_EQ(EROFS, transact(rig.rtu, BROADCAST, 0, NULL));
+	EXPECT_EQ(0, sim_stats(rig.tty).writes);
+	say(&rig, REQUEST);
+	EXPECT_FRAME(REQUEST, read_frame(rig.tty, 0));
+	EXPECT_FRAME(REQUEST, frame_of(read_record(rig.rtu, 0)));
+
+	set_listen_only(rig.tty, false);
+	EXPECT_EQ(0, write_frame(rig.tty, REPLY));
+	EXPECT_FRAME(REPLY, hear(&rig, 9));
+}
+
+TEST(listen_only_stops_senders_that_were_waiting)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t first = caller(&rig, REQUEST, 1000, REPLY);
+	pid_t second = caller(&rig, OTHER_REQUEST, 1000, OTHER_REPLY);
+	pid_t writer = SPAWN(write_frame(rig.tty, WRITE));
+
+	sleep_ns(30 * MSEC);
+	set_listen_only(rig.rtu, true);
+	say(&rig, REPLY);
+	EXPECT_EQ(0, outcome(first));
+	EXPECT_EQ(EROFS, outcome(second));
+	EXPECT_EQ(EROFS, outcome(writer));
+	EXPECT_EQ(1, sim_stats(rig.tty).writes);
+}
+
+TEST(listen_only_stops_a_frame_between_its_pieces)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	EXPECT_EQ(0, write_frame(rig.tty, part_of(REQUEST, 0, 6)));
+	set_listen_only(rig.rtu, true);
+	EXPECT_EQ(EROFS, write_frame(rig.tty, part_of(REQUEST, 6, 8)));
+	EXPECT_EQ(1, sim_stats(rig.tty).writes);
 }
 
 TEST_HARNESS_MAIN

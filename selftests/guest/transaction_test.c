@@ -6,30 +6,6 @@
 
 #include "rig.h"
 
-#define OTHER_REQUEST	sealed("01 03 0020 0002")
-#define OTHER_REPLY	sealed("01 03 04 aaaa bbbb")
-#define WRONG_REPLY	200
-
-/* Returns an errno, WRONG_REPLY, or 0 for @reply. */
-static int ask(const struct rig *rig, struct frame request, uint32_t timeout_ms, struct frame reply)
-{
-	struct rtu_transaction t;
-	int error = transact(rig->rtu, request, timeout_ms, &t);
-	struct frame got = frame_of(t.reply);
-
-	return error ?: same(&got, &reply) ? 0 : WRONG_REPLY;
-}
-
-/* Starts a caller, and gives it time to join the queue. */
-static pid_t caller(const struct rig *rig, struct frame request, uint32_t timeout_ms,
-		    struct frame reply)
-{
-	pid_t pid = SPAWN(ask(rig, request, timeout_ms, reply));
-
-	sleep_ns(30 * MSEC);
-	return pid;
-}
-
 TEST(only_the_matching_reply_ends_the_wait)
 {
 	struct rig rig = rig_open(19200, FIFO_PORT);
@@ -114,10 +90,10 @@ TEST(a_broadcast_returns_at_once_and_holds_the_bus)
 	struct frame broadcast = sealed("00 06 0001 0002");
 	uint64_t start_ns = now_ns();
 
-	EXPECT_EQ(0, ask(&rig, broadcast, 0, NO_FRAME));
+	EXPECT_EQ(0, ask_for(&rig, broadcast, 0, NO_FRAME));
 	EXPECT_GT(10 * MSEC, now_ns() - start_ns);
 	configure(rig.rtu, "turnaround_ms=30");
-	EXPECT_EQ(0, ask(&rig, broadcast, 0, NO_FRAME));
+	EXPECT_EQ(0, ask_for(&rig, broadcast, 0, NO_FRAME));
 	EXPECT_BETWEEN(99 * MSEC, 101 * MSEC, sim_stats(rig.tty).silence_ns);
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
 	EXPECT_BETWEEN(29 * MSEC, 31 * MSEC, sim_stats(rig.tty).silence_ns);

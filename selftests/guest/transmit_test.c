@@ -6,8 +6,6 @@
 
 #include "rig.h"
 
-#define BROADCAST	sealed("00 06 0001 0002")
-
 FIXTURE(silence) {
 	struct rig rig;
 	uint64_t least_ns, most_ns;
@@ -118,7 +116,7 @@ TEST(tcdrain_and_close_wait_for_the_last_byte)
 	EXPECT_FRAME(frame, hear(&rig, 200));
 }
 
-TEST(silence_is_kept_although_rs485_mode_delays_each_frame)
+TEST(silence_is_kept_although_the_hardware_delays_each_frame)
 {
 	struct rig rig = rig_open(19200, (struct sim_config) { .bus = 1, .delay_us = 5000 });
 
@@ -137,14 +135,6 @@ TEST(a_small_driver_buffer_leaves_no_gap)
 	EXPECT_FRAME(numbered(1, 200, 1), hear(&rig, 200));
 	wire = sim_stats(rig.tty);
 	EXPECT_EQ(200 * rig.char_ns, wire.end_ns - wire.start_ns);
-}
-
-TEST(more_than_a_frame_is_refused)
-{
-	struct rig rig = rig_open(19200, BYTE_PORT);
-
-	EXPECT_EQ(EMSGSIZE, write_frame(rig.tty, (struct frame) { .len = RTU_FRAME_MAX + 1 }));
-	EXPECT_EQ(0, sim_stats(rig.tty).writes);
 }
 
 static int babble(const struct rig *rig)

@@ -7,32 +7,6 @@
 
 #include "rig.h"
 
-static int waiting(int tty)
-{
-	int count;
-
-	MUST(!ioctl(tty, FIONREAD, &count));
-	return count;
-}
-
-static int read_once(int tty)
-{
-	uint8_t b[RTU_FRAME_MAX];
-	ssize_t len = read(tty, b, sizeof(b));
-
-	return len < 0 ? 128 + errno : len;
-}
-
-static void set_timeout(int tty, int deciseconds)
-{
-	struct termios termios;
-
-	MUST(!tcgetattr(tty, &termios));
-	termios.c_cc[VMIN] = 0;
-	termios.c_cc[VTIME] = deciseconds;
-	MUST(!tcsetattr(tty, TCSANOW, &termios));
-}
-
 TEST(a_read_never_spans_two_frames)
 {
 	struct rig rig = rig_open(19200, FIFO_PORT);
@@ -117,12 +91,12 @@ TEST(vtime_is_a_timeout)
 	struct rig rig = rig_open(19200, BYTE_PORT);
 	uint64_t start_ns = now_ns();
 
-	set_timeout(rig.tty, 3);
+	set_read_limits(rig.tty, 0, 3);
 	EXPECT_EQ(0, read_once(rig.tty));
 	EXPECT_BETWEEN(295 * MSEC, 350 * MSEC, now_ns() - start_ns);
 	write_frame(rig.peer, REQUEST);
 	EXPECT_EQ(8, read_once(rig.tty));
-	set_timeout(rig.tty, 0);
+	set_read_limits(rig.tty, 0, 0);
 	EXPECT_EQ(0, read_once(rig.tty));
 }
 

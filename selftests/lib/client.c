@@ -23,7 +23,7 @@ enum answer client_ask(modbus_t *modbus, int start, int count)
 }
 
 /* Starts a device, which is listening when this returns. */
-pid_t client_serve(const char *path, int address)
+pid_t client_serve_with(const char *path, int address, int recovery)
 {
 	modbus_mapping_t *map = modbus_mapping_new(REGISTERS, 0, REGISTERS, 0);
 	modbus_t *modbus = client_open(path, address, 500);
@@ -36,6 +36,7 @@ pid_t client_serve(const char *path, int address)
 		modbus_mapping_free(map);
 		return pid;
 	}
+	MUST(!modbus_set_error_recovery(modbus, recovery));
 	for (int i = 0; i < REGISTERS; i++)
 		map->tab_registers[i] = FIRST_VALUE + i;
 	for (;;) {
@@ -45,4 +46,9 @@ pid_t client_serve(const char *path, int address)
 			modbus_reply(modbus, request, len, map);
 		MUST(len >= 0 || errno == ETIMEDOUT || errno > MODBUS_ENOBASE);
 	}
+}
+
+pid_t client_serve(const char *path, int address)
+{
+	return client_serve_with(path, address, NO_RECOVERY);
 }

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * libmodbus at 19200 8E1, used as its manual shows. Holding register i of a
- * device starts out as FIRST_VALUE + i.
+ * libmodbus at 19200 8E1, used as its manual shows.
  */
 #ifndef TEST_CLIENT_H
 #define TEST_CLIENT_H
@@ -10,13 +9,16 @@
 
 #include "port.h"
 
-#define FIRST_VALUE	100
 #define REGISTERS	300
+
+#define NO_RECOVERY	MODBUS_ERROR_RECOVERY_NONE
+#define FULL_RECOVERY	(MODBUS_ERROR_RECOVERY_LINK | MODBUS_ERROR_RECOVERY_PROTOCOL)
 
 enum answer { ANSWER_RIGHT, ANSWER_WRONG, ANSWER_NONE };
 
 modbus_t *client_open(const char *path, int address, unsigned int timeout_ms);
 enum answer client_ask(modbus_t *modbus, int start, int count);
+pid_t client_serve_with(const char *path, int address, int recovery);
 pid_t client_serve(const char *path, int address);
 
 #endif /* TEST_CLIENT_H */

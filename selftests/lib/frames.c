@@ -47,6 +47,76 @@ struct frame numbered(uint8_t address, size_t len, uint32_t number)
 	return frame;
 }
 
+static void add_word(struct frame *frame, uint16_t word)
+{
+	MUST(frame->len + 2 + RTU_CRC_SIZE <= sizeof(frame->b));
+	frame->b[frame->len++] = word >> 8;
+	frame->b[frame->len++] = word;
+}
+
+/* Past 127 registers, devices let the byte count wrap. */
+static void add_registers(struct frame *frame, uint16_t start, uint16_t count)
+{
+	frame->b[frame->len++] = 2 * count;
+	for (int i = 0; i < count; i++)
+		add_word(frame, FIRST_VALUE + start + i);
+}
+
+struct frame read_request(uint8_t address, uint16_t start, uint16_t count)
+{
+	struct frame frame = { 2, { address, 3 } };
+
+	add_word(&frame, start);
+	add_word(&frame, count);
+	seal(&frame);
+	return frame;
+}
+
+struct frame read_reply(uint8_t address, uint16_t start, uint16_t count)
+{
+	struct frame frame = { 2, { address, 3 } };
+
+	add_registers(&frame, start, count);
+	seal(&frame);
+	return frame;
+}
+
+/* Function 16, with the values that the registers have already. */
+struct frame write_request(uint8_t address, uint16_t start, uint16_t count)
+{
+	struct frame frame = { 2, { address, 16 } };
+
+	add_word(&frame, start);
+	add_word(&frame, count);
+	add_registers(&frame, start, count);
+	seal(&frame);
+	return frame;
+}
+
+struct frame part_of(struct frame frame, size_t start, size_t end)
+{
+	struct frame part = { .len = end - start };
+
+	MUST(start <= end && end <= frame.len);
+	memcpy(part.b, frame.b + start, part.len);
+	return part;
+}
+
+/* Changes two bytes from @free_byte. Such a frame passes the CRC without its last byte too. */
+struct frame with_crc_ending_in_00(struct frame frame, size_t free_byte)
+{
+	for (int value = 0; value < 0x10000; value++) {
+		struct frame tried = part_of(frame, 0, frame.len - 2);
+
+		tried.b[free_byte] = value >> 8;
+		tried.b[free_byte + 1] = value;
+		seal(&tried);
+		if (!tried.b[tried.len - 1])
+			return tried;
+	}
+	errx(1, "no CRC ends in 00");
+}
+
 bool same(const struct frame *a, const struct frame *b)
 {
 	return a->len == b->len && !memcmp(a->b, b->b, a->len);
@@ -55,7 +125,7 @@ bool same(const struct frame *a, const struct frame *b)
 /* The text is good for four calls. */
 const char *hex_of(const uint8_t *b, size_t len)
 {
-	static char texts[4][2048];
+	static char texts[4][2 * sizeof(struct frame)];
 	static unsigned int next;
 	char *text = texts[next++ % 4];
 

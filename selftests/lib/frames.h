@@ -25,9 +25,12 @@
 			err(1, "%s:%d: %s", __FILE__, __LINE__, #condition);	\
 	} while (0)
 
+/* Holding register i of a device starts out as this plus i. */
+#define FIRST_VALUE	100
+
 struct frame {
 	size_t len;
-	uint8_t b[320];
+	uint8_t b[1280];
 };
 
 /* A list of byte strings, which starts out zeroed. */
@@ -41,6 +44,11 @@ struct frame hex(const char *digits);
 struct frame sealed(const char *digits);
 void seal(struct frame *frame);
 struct frame numbered(uint8_t address, size_t len, uint32_t number);
+struct frame read_request(uint8_t address, uint16_t start, uint16_t count);
+struct frame read_reply(uint8_t address, uint16_t start, uint16_t count);
+struct frame write_request(uint8_t address, uint16_t start, uint16_t count);
+struct frame part_of(struct frame frame, size_t start, size_t end);
+struct frame with_crc_ending_in_00(struct frame frame, size_t free_byte);
 bool same(const struct frame *a, const struct frame *b);
 const char *hex_of(const uint8_t *b, size_t len);
 

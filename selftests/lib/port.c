@@ -97,6 +97,17 @@ void set_blocking(int fd, bool blocking)
 	MUST(!ioctl(fd, FIONBIO, &(int) { !blocking }));
 }
 
+/* VMIN and VTIME. */
+void set_read_limits(int tty, int least, int deciseconds)
+{
+	struct termios termios;
+
+	MUST(!tcgetattr(tty, &termios));
+	termios.c_cc[VMIN] = least;
+	termios.c_cc[VTIME] = deciseconds;
+	MUST(!tcsetattr(tty, TCSANOW, &termios));
+}
+
 struct rtu_info get_info(int fd)
 {
 	struct rtu_info info;
@@ -151,6 +162,23 @@ int events(int fd, int wanted, int timeout_ms)
 
 	MUST(TEMP_FAILURE_RETRY(poll(&entry, 1, timeout_ms)) >= 0);
 	return entry.revents;
+}
+
+int waiting(int tty)
+{
+	int count;
+
+	MUST(!ioctl(tty, FIONREAD, &count));
+	return count;
+}
+
+/* How many bytes one read() gives, or 128 plus its errno: a value that a child can exit with. */
+int read_once(int tty)
+{
+	struct frame frame;
+	ssize_t len = read(tty, frame.b, sizeof(frame.b));
+
+	return len < 0 ? 128 + errno : len;
 }
 
 /* What one read() gives; empty if there is nothing in time. */

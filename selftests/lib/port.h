@@ -28,6 +28,7 @@ int set_ldisc(int tty, int number);
 int attached(int tty);
 int open_rtu(int tty, int flags);
 void set_blocking(int fd, bool blocking);
+void set_read_limits(int tty, int least, int deciseconds);
 
 struct rtu_info get_info(int fd);
 struct rtu_settings get_settings(int fd);
@@ -36,6 +37,8 @@ void configure(int fd, const char *pairs);
 void want_records(int rtu, uint32_t types);
 
 int events(int fd, int wanted, int timeout_ms);
+int waiting(int tty);
+int read_once(int tty);
 struct frame read_frame(int tty, int timeout_ms);
 struct frame read_bytes(int fd, size_t len, int timeout_ms);
 int write_frame(int fd, struct frame frame);
@@ -57,6 +60,7 @@ int transact(int rtu, struct frame request, uint32_t timeout_ms, struct rtu_tran
 	EXPECT_GE((long long)(most), value_);					\
 } while (0)
 
+#define WANT_ALL	(RTU_WANT_RX | RTU_WANT_TX | RTU_WANT_REJECT)
 #define NO_FRAME	((struct frame) {})
 
 /* A test that may outlast the harness's half minute. The rig still ends a hang. */

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <linux/serial.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -18,6 +19,16 @@ int sim_open(unsigned int index, unsigned int baud, struct sim_config config)
 	tty = open_tty(path, baud);
 	sim_configure(tty, config);
 	return tty;
+}
+
+void sim_rs485(int tty, unsigned int delay_ms)
+{
+	struct serial_rs485 rs485 = {
+		.flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND,
+		.delay_rts_before_send = delay_ms,
+	};
+
+	MUST(!ioctl(tty, TIOCSRS485, &rs485));
 }
 
 struct sim_stats sim_stats(int tty)
@@ -64,4 +75,23 @@ void say(const struct rig *rig, struct frame frame)
 struct frame hear(const struct rig *rig, size_t len)
 {
 	return read_bytes(rig->peer, len, 3000);
+}
+
+/* Returns an errno, WRONG_REPLY, or 0 for @reply. */
+int ask_for(const struct rig *rig, struct frame request, uint32_t timeout_ms, struct frame reply)
+{
+	struct rtu_transaction t;
+	int error = transact(rig->rtu, request, timeout_ms, &t);
+	struct frame got = frame_of(t.reply);
+
+	return error ?: same(&got, &reply) ? 0 : WRONG_REPLY;
+}
+
+/* Starts a caller, and gives it time to join the queue. */
+pid_t caller(const struct rig *rig, struct frame request, uint32_t timeout_ms, struct frame reply)
+{
+	pid_t pid = SPAWN(ask_for(rig, request, timeout_ms, reply));
+
+	sleep_ns(30 * MSEC);
+	return pid;
 }
