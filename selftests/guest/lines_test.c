@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Unmodified libmodbus on bad lines, at 19200 baud behind a 16550's FIFO. Each
- * fault is first shown to be one on N_TTY.
+ * fault is first shown to be one on N_TTY, and libmodbus at its best, with its
+ * error recovery on, does no better there than n_rtu.
  */
 #include <kselftest_harness.h>
 
@@ -20,30 +21,10 @@ struct result {
 	int answers[ANSWER_NONE + 1];
 };
 
-static struct frame request_for(uint8_t address, uint8_t start)
-{
-	struct frame request = { 6, { address, 3, 0, start, 0, COUNT } };
-
-	seal(&request);
-	return request;
-}
-
-static struct frame reply_for(uint8_t address, uint8_t start)
-{
-	struct frame reply = { 3, { address, 3, 2 * COUNT } };
-
-	for (int i = 0; i < COUNT; i++) {
-		reply.b[reply.len++] = (FIRST_VALUE + start + i) >> 8;
-		reply.b[reply.len++] = FIRST_VALUE + start + i;
-	}
-	seal(&reply);
-	return reply;
-}
-
 static int play_device(const struct rig *rig, enum fault_kind fault)
 {
 	for (int round = 0; round < ROUNDS; round++) {
-		struct frame reply = reply_for(1, read_bytes(rig->peer, 8, -1).b[3]);
+		struct frame reply = read_reply(1, read_bytes(rig->peer, 8, -1).b[3], COUNT);
 		bool fifth = round % 5 == 2;
 
 		sleep_ns(fifth && fault == LATE_REPLY ? (TIMEOUT_MS + 20) * MSEC : 3 * MSEC);
@@ -60,12 +41,13 @@ static int play_device(const struct rig *rig, enum fault_kind fault)
 	return 0;
 }
 
-static struct result as_master(const struct rig *rig, enum fault_kind fault)
+static struct result as_master(const struct rig *rig, enum fault_kind fault, int recovery)
 {
 	modbus_t *modbus = client_open("/dev/ttySIM0", 1, TIMEOUT_MS);
 	pid_t device = SPAWN(play_device(rig, fault));
 	struct result result = {};
 
+	MUST(!modbus_set_error_recovery(modbus, recovery));
 	for (int round = 0; round < ROUNDS; round++) {
 		result.answers[client_ask(modbus, round, COUNT)]++;
 		sleep_ns(PAUSE_NS);
@@ -75,20 +57,20 @@ static struct result as_master(const struct rig *rig, enum fault_kind fault)
 	return result;
 }
 
-static struct result as_slave(const struct rig *rig)
+static struct result as_slave(const struct rig *rig, int recovery)
 {
-	pid_t slave = client_serve("/dev/ttySIM0", 1);
+	pid_t slave = client_serve_with("/dev/ttySIM0", 1, recovery);
 	struct result result = {};
 
 	for (int round = 0; round < ROUNDS; round++) {
-		struct frame due = reply_for(1, round), got;
+		struct frame due = read_reply(1, round, COUNT), got;
 
-		say(rig, request_for(2, round));
+		say(rig, read_request(2, round, COUNT));
 		if (round % 2)
-			say(rig, reply_for(2, round));
+			say(rig, read_reply(2, round, COUNT));
 		else
 			sleep_ns(TIMEOUT_MS * MSEC);
-		say(rig, request_for(1, round));
+		say(rig, read_request(1, round, COUNT));
 		got = read_bytes(rig->peer, due.len, TIMEOUT_MS);
 		result.answers[same(&due, &got) ? ANSWER_RIGHT :
 			       got.len ? ANSWER_WRONG : ANSWER_NONE]++;
@@ -98,7 +80,7 @@ static struct result as_slave(const struct rig *rig)
 	return result;
 }
 
-static struct result run(enum fault_kind fault, const char *settings)
+static struct result run(enum fault_kind fault, const char *settings, int recovery)
 {
 	struct sim_config config = FIFO_PORT;
 	struct result result;
@@ -110,7 +92,7 @@ static struct result run(enum fault_kind fault, const char *settings)
 		configure(rig.tty, settings);
 	else
 		MUST(!set_ldisc(rig.tty, N_TTY));
-	result = fault == NEIGHBOUR ? as_slave(&rig) : as_master(&rig, fault);
+	result = fault == NEIGHBOUR ? as_slave(&rig, recovery) : as_master(&rig, fault, recovery);
 	close(rig.rtu);
 	close(rig.tty);
 	close(rig.peer);
@@ -130,7 +112,7 @@ FIXTURE_VARIANT_ADD(line, with_00_before_replies) { ZERO_BEFORE, "", ROUNDS };
 FIXTURE_VARIANT_ADD(line, with_a_stray_byte_after_replies) { STRAY_AFTER, "", ROUNDS };
 FIXTURE_VARIANT_ADD(line, with_noise_while_idle) { NOISE_BETWEEN, "", ROUNDS };
 FIXTURE_VARIANT_ADD(line, with_echo) { ECHO_OF_REQUEST, "echo=on", ROUNDS };
-FIXTURE_VARIANT_ADD(line, with_late_replies) { LATE_REPLY, "role=master", ROUNDS * 4 / 5 };
+FIXTURE_VARIANT_ADD(line, with_late_replies) { LATE_REPLY, "", ROUNDS * 4 / 5 };
 FIXTURE_VARIANT_ADD(line, with_a_silent_neighbour) { NEIGHBOUR, "address=1", ROUNDS };
 
 FIXTURE_SETUP(line)
@@ -143,15 +125,19 @@ FIXTURE_TEARDOWN(line)
 
 LONG_TEST(line, libmodbus_gets_every_answer_right)
 {
-	struct result before = run(variant->fault, ON_N_TTY);
-	struct result after = run(variant->fault, variant->settings);
+	for (int recovering = 0; recovering < 2; recovering++) {
+		int recovery = recovering ? FULL_RECOVERY : NO_RECOVERY;
+		struct result before = run(variant->fault, ON_N_TTY, recovery);
+		struct result after = run(variant->fault, variant->settings, recovery);
 
-	TH_LOG("N_TTY: %d right, %d wrong; n_rtu: %d right, %d wrong",
-	       before.answers[ANSWER_RIGHT], before.answers[ANSWER_WRONG],
-	       after.answers[ANSWER_RIGHT], after.answers[ANSWER_WRONG]);
-	EXPECT_GT(variant->right, before.answers[ANSWER_RIGHT]);
-	EXPECT_EQ(variant->right, after.answers[ANSWER_RIGHT]);
-	EXPECT_EQ(0, after.answers[ANSWER_WRONG]);
+		TH_LOG("error recovery %s; N_TTY: %d right, %d wrong; n_rtu: %d right, %d wrong",
+		       recovering ? "on" : "off",
+		       before.answers[ANSWER_RIGHT], before.answers[ANSWER_WRONG],
+		       after.answers[ANSWER_RIGHT], after.answers[ANSWER_WRONG]);
+		EXPECT_GE(variant->right - !recovering, before.answers[ANSWER_RIGHT]);
+		EXPECT_EQ(variant->right, after.answers[ANSWER_RIGHT]);
+		EXPECT_EQ(0, after.answers[ANSWER_WRONG]);
+	}
 }
 
 TEST_HARNESS_MAIN
