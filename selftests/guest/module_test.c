@@ -100,6 +100,46 @@ TEST(sysfs_shows_the_tty_and_the_settings)
 	EXPECT_STREQ("65 reply 5 2 1", sysfs("settings/rules"));
 }
 
+TEST(sysfs_shows_listen_only)
+{
+	struct rtu_settings settings = { .mask = RTU_SET_LISTEN_ONLY, .listen_only = 1 };
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	EXPECT_STREQ("off", sysfs("settings/listen_only"));
+	ASSERT_EQ(0, ioctl(rig.tty, RTU_IOC_SET_SETTINGS, &settings));
+	EXPECT_STREQ("on", sysfs("settings/listen_only"));
+}
+
+TEST(sysfs_counts_what_came_while_no_program_had_the_tty_open)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	say(&rig, REQUEST);
+	EXPECT_EQ(0, waiting(open("/dev/ttySIM0", O_RDWR | O_NOCTTY)));
+	EXPECT_STREQ("1", sysfs("counters/unattended"));
+	EXPECT_STREQ("0", sysfs("counters/tx_invalid"));
+}
+
+TEST(the_info_shows_what_a_program_has_done_to_the_tty)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	int tty;
+
+	EXPECT_EQ(1, get_info(rig.rtu).opens);
+	EXPECT_EQ(0, get_info(rig.rtu).state);
+	tty = open("/dev/ttySIM0", O_RDWR | O_NOCTTY);
+	EXPECT_EQ(2, get_info(rig.rtu).opens);
+	ASSERT_EQ(0, ioctl(tty, TIOCEXCL));
+	EXPECT_EQ(RTU_STATE_EXCLUSIVE, get_info(rig.rtu).state);
+	ASSERT_EQ(0, tcflow(tty, TCOOFF));
+	EXPECT_EQ(RTU_STATE_EXCLUSIVE | RTU_STATE_STOPPED, get_info(rig.rtu).state);
+	ASSERT_EQ(0, ioctl(tty, TIOCNXCL));
+	ASSERT_EQ(0, tcflow(tty, TCOON));
+	close(tty);
+	EXPECT_EQ(1, get_info(rig.rtu).opens);
+	EXPECT_EQ(0, get_info(rig.rtu).state);
+}
+
 TEST(sysfs_shows_the_counters_and_the_diagnostics)
 {
 	struct rig rig = rig_open(19200, BYTE_PORT);
