@@ -173,7 +173,7 @@ static int random_call(const struct rig *rig, uint8_t *page, uint64_t *seed)
 	static const unsigned int known[] = {
 		RTU_IOC_GET_INFO, RTU_IOC_GET_SETTINGS, RTU_IOC_SET_SETTINGS, RTU_IOC_SET_SETTINGS,
 		RTU_IOC_GET_COUNTERS, RTU_IOC_GET_FILTER, RTU_IOC_SET_FILTER, RTU_IOC_TRANSACT,
-		FIONREAD, TIOCOUTQ,
+		RTU_IOC_GET_USER, FIONREAD, TIOCOUTQ,
 	};
 	uint8_t *pointers[] = { page, page, page, page + PAGE - below(seed, 700), NULL,
 				(uint8_t *)-PAGE };
@@ -218,7 +218,9 @@ FIXTURE_TEARDOWN(random)
 
 LONG_TEST(random, calls_sizes_and_pointers_get_a_known_error)
 {
-	static const int known[] = { 0, EINVAL, EFAULT, ENOTTY, EMSGSIZE, EAGAIN, ETIMEDOUT };
+	static const int known[] = {
+		0, EINVAL, EFAULT, ENOTTY, EMSGSIZE, EAGAIN, ETIMEDOUT, ENOENT, EROFS,
+	};
 	uint8_t *page = shared_memory(2 * PAGE);
 	uint64_t seed = env_number("SEED", 1);
 	struct rig *rig = &self->rig;

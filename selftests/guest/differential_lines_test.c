@@ -61,6 +61,25 @@ NO_HARM(a_device_at_address_0, .device.address = ADDRESS_ZERO, .timeout_ms = 20)
 NO_HARM(a_slow_reply_from_address_0, .device.address = ADDRESS_ZERO, .baud = 4800, .registers = 125)
 NO_HARM(a_device_at_address_255, .device.address = 255, .timeout_ms = 20)
 
+/* Such a reply passes the CRC one byte early. With two registers it begins with a request. */
+static struct frame for_a_crc_that_ends_in_00(const struct scene *scene, int round)
+{
+	for (int start = 0; start < 0x10000; start++) {
+		struct frame reply = read_reply(1, start, scene->registers);
+
+		if (!reply.b[reply.len - 1] && !round--)
+			return read_request(1, start, scene->registers);
+	}
+	errx(1, "too few CRCs end in 00");
+}
+
+#define CRC_ENDING_IN_00	.request = for_a_crc_that_ends_in_00
+
+NO_HARM(a_reply_that_begins_with_a_request, CRC_ENDING_IN_00, .timeout_ms = 20)
+NO_HARM(a_pause_before_a_last_00, CRC_ENDING_IN_00, PAUSE(8, 200))
+NO_HARM(a_pause_before_the_last_00_of_405_bytes, CRC_ENDING_IN_00, .registers = 200,
+	.baud = 115200, PAUSE(404, 200))
+
 static struct frame to_whoever_is_there(const struct scene *scene, int round)
 {
 	return read_request(ANY_ADDRESS, round, scene->registers);

@@ -121,6 +121,25 @@ NO_HARM(two_requests_before_the_first_reply, .master = two_at_a_time, .pause_ms 
 NO_HARM(two_writes_and_then_both_replies, .master = two_at_a_time, .pause_ms = 50,
 	.request = one_register_written)
 
+static void two_in_one_write(const struct scene *scene, struct score *score)
+{
+	int tty = scene_open(scene);
+
+	for (int round = 0; round < ROUNDS; round += 2) {
+		struct frame both = scene->request(scene, round);
+		struct frame second = scene->request(scene, round + 1);
+
+		memcpy(both.b + both.len, second.b, second.len);
+		both.len += second.len;
+		send_whole(tty, both);
+		read_and_judge(scene, score, tty, round);
+		read_and_judge(scene, score, tty, round + 1);
+	}
+}
+
+NO_HARM(two_requests_in_one_write, .master = two_in_one_write,
+	.device = { .queues = true, .delay_ms = 30 })
+
 /* It empties its input by reading, as programs do that have no tcflush(). */
 static bool after_reading_what_is_there(int tty, struct frame request)
 {
@@ -130,6 +149,21 @@ static bool after_reading_what_is_there(int tty, struct frame request)
 }
 
 NO_HARM(reading_what_is_there_before_each_request, .send = after_reading_what_is_there)
+
+/* It reads each reply only after it has sent the next request. */
+static void one_request_ahead(const struct scene *scene, struct score *score)
+{
+	int tty = scene_open(scene);
+
+	send_whole(tty, scene->request(scene, 0));
+	for (int round = 0; round < ROUNDS; round++) {
+		sleep_ns(scene->pause_ms * MSEC);
+		send_whole(tty, scene->request(scene, round + 1));
+		read_and_judge(scene, score, tty, round);
+	}
+}
+
+NO_HARM(always_one_request_ahead, .master = one_request_ahead, .pause_ms = 50)
 
 static void twice_after_looking(const struct scene *scene, struct score *score)
 {

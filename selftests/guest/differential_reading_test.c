@@ -343,6 +343,16 @@ NO_HARM(an_expected_echo_and_a_slow_reply, EXPECTING_ECHO, SLOW_REPLY)
 NO_HARM(an_expected_echo_of_a_slow_request, EXPECTING_ECHO, SLOW_REPLY,
 	.request = registers_written)
 
+/* It takes its echo and the reply in one read(), and skips the first. */
+static struct frame with_the_echo(int tty, size_t len, int timeout_ms)
+{
+	struct frame got = by_vmin(tty, 8 + len, timeout_ms);
+
+	return got.len < 8 ? NO_FRAME : part_of(got, 8, got.len);
+}
+
+NO_HARM(vmin_of_the_echo_and_the_reply, .port = ECHO_PORT, .receive = with_the_echo)
+
 static bool send_and_flush_the_echo(int tty, struct frame request)
 {
 	if (!send_whole(tty, request) || tcdrain(tty))

@@ -128,6 +128,25 @@ NO_HARM(a_slave_that_reads_its_echo, LOOPING, .port = ECHO_PORT)
 NO_HARM(a_slave_that_reads_its_echo_of_a_write, LOOPING, .port = ECHO_PORT,
 	.request = always_the_same_write)
 
+/* It knows the length of its requests, and leaves the waiting to VMIN. */
+static int serve_by_vmin(const struct scene *scene)
+{
+	int tty = open_tty(OUR_PORT, scene->baud);
+	struct frame request = { .len = 8 };
+
+	set_read_limits(tty, request.len, 0);
+	while (read(tty, request.b, request.len) == (ssize_t)request.len && !tcflush(tty, TCIFLUSH))
+		send_whole(tty, responder_reply(&scene->device, request));
+	return 1;
+}
+
+static pid_t flushing_slave(const struct scene *scene)
+{
+	return SPAWN(serve_by_vmin(scene));
+}
+
+NO_HARM(a_slave_that_flushes_before_it_replies, .slave = flushing_slave, .timeout_ms = 100)
+
 static pid_t no_slave_yet(const struct scene *scene __attribute__((unused)))
 {
 	return SPAWN(pause());

@@ -2,6 +2,8 @@
 /*
  * Scenes: the ways in which a master may write its request.
  */
+#include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <sys/uio.h>
 
 #include "differential.h"
@@ -154,6 +156,38 @@ static bool by_stdio(int tty, struct frame request)
 }
 
 NO_HARM(stdio, .send = by_stdio, .registers = '\n')
+
+/* As cat does in BusyBox. */
+static bool by_sendfile(int tty, struct frame request)
+{
+	int file = memfd_create("request", 0);
+	bool sent;
+
+	MUST(send_whole(file, request));
+	sent = sendfile(tty, file, &(off_t) { 0 }, 4096) == (ssize_t)request.len;
+	close(file);
+	return sent;
+}
+
+NO_HARM(sendfile, .send = by_sendfile)
+
+static bool as_far_as_there_is_room(int tty, struct frame request)
+{
+	size_t done = 0;
+
+	while (done < request.len && events(tty, POLLOUT, 500) == POLLOUT) {
+		ssize_t more = write(tty, request.b + done, request.len - done);
+
+		if (more < 0 && errno != EAGAIN)
+			break;
+		done += more > 0 ? more : 0;
+	}
+	return done == request.len;
+}
+
+NO_HARM(short_writes_without_blocking, .send = as_far_as_there_is_room, .prepare = without_blocking,
+	.request = registers_written, .registers = 100,
+	.port = { .bus = 1, .trigger = 1, .room = 32 })
 
 static bool when_writable(int tty, struct frame request)
 {
