@@ -14,7 +14,7 @@ report() {
 }
 
 pymodbus() {
-	exec chroot /host /usr/bin/python3 -c "$(cat /bin/pymodbus_peer.py)" "$@"
+	exec chroot /host /usr/bin/python3 - "$@" </bin/pymodbus_peer.py
 }
 
 frames() {
@@ -46,8 +46,6 @@ as_server() {
 	end $!
 }
 
-mount -t 9p -o trans=virtio,version=9p2000.L,msize=262144,ro,cache=loose host /host
-mount -t devtmpfs dev /host/dev
 echo "TAP version 13"
 echo "1..4"
 for wire in ttyS1:ttyS2 ttyUSB0:ttyS3; do
@@ -60,5 +58,4 @@ for wire in ttyS1:ttyS2 ttyUSB0:ttyS3; do
 	as_server "$near" "$far"
 	end $holder
 done
-umount /host/dev /host
 exit $status

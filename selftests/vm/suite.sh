@@ -14,6 +14,16 @@ each() {
 	return $status
 }
 
+# with_host COMMAND...: "chroot /host" then runs the host's programs on our devices.
+with_host() {
+	local status=0
+
+	mount -t 9p -o trans=virtio,version=9p2000.L,msize=262144,ro,cache=loose host /host &&
+		mount -t devtmpfs dev /host/dev && "$@" || status=1
+	umount /host/dev /host
+	return $status
+}
+
 # unload MODULE: a worker frees a closed tty, and holds its driver until then.
 unload() {
 	for _ in $(seq 100); do
