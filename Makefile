@@ -2,7 +2,9 @@
 #
 # "make help" lists the targets.
 
-KDIR		?= /lib/modules/$(shell uname -r)/build
+# KERNEL_SRC is Yocto's name for it.
+KDIR		?= $(or $(KERNEL_SRC),/lib/modules/$(shell uname -r)/build)
+INSTALL_MOD_PATH ?= $(DESTDIR)
 PREFIX		?= /usr/local
 
 RELEASE		= $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
@@ -24,7 +26,7 @@ export PREFIX DESTDIR
 # Root may have come by a plain "su", whose PATH lacks depmod and ldconfig.
 export PATH	:= $(PATH):/usr/sbin:/sbin
 
-.PHONY: all module userspace kernel-headers clean docs help
+.PHONY: all module modules modules_install userspace kernel-headers clean docs help
 .PHONY: install install-module install-userspace install-dkms
 .PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
 .PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage
@@ -35,6 +37,7 @@ help:
 	@echo 'make              n_rtu.ko, librtu and rtuctl; KDIR= picks the kernel'
 	@echo 'make install      install them; honours PREFIX and DESTDIR, as does uninstall'
 	@echo 'make install-dkms hand the module to DKMS; install-userspace has the rest'
+	@echo 'make modules_install  the module alone, by Kbuild, for an embedded build'
 	@echo 'make docs         the manual, in Documentation/_build'
 	@echo 'make demo         see it work in QEMU'
 	@echo 'make test         the tests, in QEMU; SUITE= and KERNELS= pick some'
@@ -53,8 +56,11 @@ kernel-headers:
 	@test -f "$(KDIR)/Makefile" || { echo >&2 "error: no kernel headers in $(KDIR);" \
 		"install linux-headers-$$(uname -r), or give KDIR="; exit 1; }
 
-module: kernel-headers
+module modules: kernel-headers
 	$(KBUILD) modules
+
+modules_install: module
+	$(KBUILD) INSTALL_MOD_PATH="$(INSTALL_MOD_PATH)" modules_install
 
 install: all install-userspace install-module
 
