@@ -33,6 +33,11 @@ void node_send(int node, struct frame frame)
 	MUST(!write_frame(node, frame));
 }
 
+bool says_gone(int error)
+{
+	return error == ENODEV || error == EIO;
+}
+
 /* The @nth user of a face, counted from 0, or all zero. */
 struct rtu_user user_of(int rtu, enum rtu_face face, unsigned int nth)
 {

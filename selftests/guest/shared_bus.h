@@ -55,6 +55,7 @@ struct master {
 const char *node_path(int tty);
 int node_open(int tty);
 void node_send(int node, struct frame frame);
+bool says_gone(int error);
 struct rtu_user user_of(int rtu, enum rtu_face face, unsigned int nth);
 
 struct bus *bus_open(unsigned int baud, struct sim_config config);

@@ -81,7 +81,8 @@ LONG_TEST(victim, stopped_at_any_moment_holds_up_nobody_and_goes_on)
 static int write_until_signal(int node, int flags)
 {
 	catch_signal(SIGUSR1, flags);
-	return write_frame(node, REQUEST);
+	MUST(write(node, REQUEST.b, 6) == 6);
+	return ERROR_OF(write(node, REQUEST.b + 6, 2));
 }
 
 TEST(a_signal_ends_the_wait_for_a_turn_and_nothing_is_sent_twice)
@@ -134,11 +135,6 @@ static void end_port(int tty, int way)
 	close(tty);
 }
 
-static bool says_gone(int error)
-{
-	return error == ENODEV || error == EIO;
-}
-
 /* For a child, which must not keep the tty open. */
 static int node_alone(int tty)
 {
@@ -187,6 +183,7 @@ TEST_F(gone, stays_gone_for_an_old_open)
 	EXPECT_EQ(POLLHUP, events(self->node, POLLIN, 0) & POLLHUP);
 	EXPECT_TRUE(says_gone(write_frame(self->node, REQUEST)));
 	EXPECT_TRUE(says_gone(ERROR_OF(read(self->node, &(uint8_t) { 0 }, 1))));
+	EXPECT_TRUE(says_gone(ERROR_OF(ioctl(self->node, FIONREAD, &(int) { 0 }))));
 	EXPECT_TRUE(says_gone(ERROR_OF(tcgetattr(self->node, &termios))));
 
 	node_send(node_open(tty), TO_ABSENT);

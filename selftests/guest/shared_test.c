@@ -9,10 +9,6 @@
 
 #include "shared_bus.h"
 
-#define OTHER_REQUEST	sealed("01 03 0020 0002")
-#define OTHER_REPLY	sealed("01 03 04 aaaa bbbb")
-#define WRITE_REQUEST	sealed("01 06 0010 1234")
-
 /* When a part of a frame is dropped, if nothing follows it. */
 #define PIECE_MS	500
 
@@ -177,20 +173,20 @@ TEST_F(node, removes_echo_without_a_setting)
 {
 	make_echo(self->rig.tty);
 	EXPECT_FRAME(REPLY, exchange(&self->rig, self->mine, REQUEST, REPLY));
-	EXPECT_FRAME(WRITE_REQUEST, exchange(&self->rig, self->mine, WRITE_REQUEST, WRITE_REQUEST));
+	EXPECT_FRAME(WRITE, exchange(&self->rig, self->mine, WRITE, WRITE));
 	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, SETTLE_MS));
 }
 
 TEST_F(node, does_not_take_the_echo_of_a_write_for_its_reply)
 {
 	make_echo(self->rig.tty);
-	node_send(self->mine, WRITE_REQUEST);
+	node_send(self->mine, WRITE);
 	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, 500));
 }
 
 TEST_F(node, gives_the_reply_to_a_first_write_on_a_line_without_echo)
 {
-	EXPECT_FRAME(WRITE_REQUEST, exchange(&self->rig, self->mine, WRITE_REQUEST, WRITE_REQUEST));
+	EXPECT_FRAME(WRITE, exchange(&self->rig, self->mine, WRITE, WRITE));
 }
 
 TEST_F(node, drops_an_unread_reply_with_the_next_request)
@@ -336,6 +332,21 @@ TEST_F(node, wakes_a_blocked_reader_once)
 	getrusage(RUSAGE_SELF, &after);
 	EXPECT_EQ(1, after.ru_nvcsw - before.ru_nvcsw);
 	EXPECT_EQ(0, outcome(device));
+}
+
+/* As Java and Go programs do, from a thread of its own. */
+TEST_F(node, sends_while_a_read_of_the_same_open_is_blocked)
+{
+	uint8_t bytes[64];
+	pid_t reader;
+
+	set_timeout(self->mine, 1, 0);
+	reader = SPAWN(read(self->mine, bytes, sizeof(bytes)));
+	sleep_ns(100 * MSEC);
+	node_send(self->mine, REQUEST);
+	EXPECT_EQ(0, tcdrain(self->mine));
+	EXPECT_TRUE(answered(&self->rig, REQUEST, REPLY));
+	EXPECT_EQ((int)REPLY.len, outcome(reader));
 }
 
 TEST_F(node, tells_epoll_of_each_reply_once_it_is_whole)
