@@ -14,7 +14,7 @@ OUTCOME = struct.Struct("=QIHH")
 
 
 def read_registers(client: ModbusSerialClient, count: int) -> list[int]:
-    reply = client.read_holding_registers(0, count, slave=ADDRESS)
+    reply = client.read_holding_registers(0, count=count, slave=ADDRESS)
     return [] if reply.isError() else list(reply.registers)
 
 

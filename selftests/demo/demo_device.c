@@ -6,8 +6,12 @@
 #include <err.h>
 #include <errno.h>
 #include <modbus/modbus.h>
+#include <unistd.h>
 
 #define REGISTERS	200
+
+/* QEMU's wire takes no time, so a reply at once would come before its request had ended. */
+#define THINK_US	30000
 
 int main(int argc, char **argv)
 {
@@ -26,9 +30,11 @@ int main(int argc, char **argv)
 	for (;;) {
 		int len = modbus_receive(modbus, request);
 
-		if (len > 0)
+		if (len > 0) {
+			usleep(THINK_US);
 			modbus_reply(modbus, request, len, map);
-		else if (len < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE)
+		} else if (len < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE) {
 			err(1, "%s", argv[1]);
+		}
 	}
 }
