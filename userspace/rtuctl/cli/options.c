@@ -23,6 +23,17 @@ static bool names(const char *arg, const struct verb_option *known, const char *
 	return !arg[2 + len] || arg[2 + len] == '=';
 }
 
+static bool is_state(const char *arg)
+{
+	return arg && (!strcasecmp(arg, "on") || !strcasecmp(arg, "off") ||
+		       !strcasecmp(arg, "keep"));
+}
+
+static bool is_operand(const char *arg)
+{
+	return arg[0] != '-' || !arg[1] || isdigit((unsigned char)arg[arg[1] == '.' ? 2 : 1]);
+}
+
 /* Gives the number of arguments that the option took, or -1. */
 static int take_option(struct call *call, char **args, struct why *why)
 {
@@ -35,6 +46,10 @@ static int take_option(struct call *call, char **args, struct why *why)
 		if (!options[i].argument) {
 			call->values[i] = "on";
 			return joined ? refuse(why, "--%s takes no value", options[i].name) : 1;
+		}
+		if (!joined && !strcmp(options[i].argument, ON_OR_OFF) && !is_state(args[1])) {
+			call->values[i] = "on";
+			return 1;
 		}
 		call->values[i] = joined ? joined : args[1];
 		if (!call->values[i])
@@ -70,7 +85,7 @@ int options_parse(struct call *call, char **args, struct why *why)
 		char *arg = *args;
 
 		taken = 1;
-		if (only_operands || arg[0] != '-' || !arg[1] || isdigit((unsigned char)arg[1]))
+		if (only_operands || is_operand(arg))
 			call->operands[call->count++] = arg;
 		else if (!strcmp(arg, "--"))
 			only_operands = true;

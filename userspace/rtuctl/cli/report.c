@@ -3,13 +3,10 @@
  * Messages. Each names the cause and, where there is one, the cure.
  */
 #include <errno.h>
-#include <limits.h>
 #include <stdarg.h>
 #include <string.h>
 
 #include "cli/verb.h"
-
-#define MESSAGE_SIZE	(2 * PATH_MAX)
 
 static const char * const status_names[] = {
 	[STATUS_FAILURE] = "failure",
@@ -34,30 +31,57 @@ void note(const char *format, ...)
 	fputc('\n', stderr);
 }
 
-/* With --json the failure also goes into the object that is open, or into a new one. */
-int fail(struct call *call, enum status status, const char *format, ...)
+int set_failure(struct failure *failure, enum status status, const char *format, ...)
 {
-	struct out *out = &call->out;
-	char message[MESSAGE_SIZE];
-	bool alone = !out->depth;
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(message, sizeof(message), format, args);
+	vsnprintf(failure->message, sizeof(failure->message), format, args);
 	va_end(args);
+	failure->status = status;
+	failure->exception = 0;
+	return status;
+}
+
+void out_failure(struct out *out, const struct failure *failure, bool with_exception)
+{
+	if (with_exception && failure->status == STATUS_EXCEPTION) {
+		out_number(out, "exception", failure->exception);
+		out_string(out, "exception_name", rtu_exception_name(failure->exception));
+	}
+	out_string(out, "error", status_names[failure->status]);
+	out_string(out, "message", failure->message);
+}
+
+/* With --json the failure also goes into the object that is open, or into a new one. */
+int report(struct call *call, const struct failure *failure)
+{
+	struct out *out = &call->out;
+	bool alone = !out->depth;
+
 	if (!out->json)
 		fflush(out->file);
-	note("%s", message);
+	note("%s", failure->message);
 	if (!out->json)
-		return status;
+		return failure->status;
 
 	if (alone)
 		out_object(out, NULL);
-	out_string(out, "error", status_names[status]);
-	out_string(out, "message", message);
+	out_failure(out, failure, alone);
 	if (alone)
 		out_end_object(out);
-	return status;
+	return failure->status;
+}
+
+int fail(struct call *call, enum status status, const char *format, ...)
+{
+	struct failure failure = { .status = status };
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(failure.message, sizeof(failure.message), format, args);
+	va_end(args);
+	return report(call, &failure);
 }
 
 int fail_usage(struct call *call, const struct why *why)
@@ -66,44 +90,62 @@ int fail_usage(struct call *call, const struct why *why)
 }
 
 /* Explains the errno of a librtu call on the port. */
-int fail_port(struct call *call, const char *path)
+int explain_port(struct failure *failure, const char *path)
 {
 	const char *slash = strrchr(path, '/');
 
 	switch (errno) {
 	case ENOENT:
-		if (!slash)
-			return fail(call, STATUS_PORT,
-				    "%s does not exist; PORT is a path like /dev/ttyUSB0", path);
-		return fail(call, STATUS_PORT,
-			    "%s does not exist; rtuctl status lists the attached ports", path);
+		return set_failure(failure, STATUS_PORT, "%s does not exist; %s", path,
+				   slash ? "rtuctl status lists the attached ports" :
+					   "PORT is a path like /dev/ttyUSB0");
 	case ENXIO:
-		return fail(call, STATUS_PORT, "%s is not attached; run: rtuctl attach %s",
-			    slash && slash - path == 4 ? slash + 1 : path, path);
+		return set_failure(failure, STATUS_PORT,
+				   "%s is not attached; run: rtuctl attach %s",
+				   slash && slash - path == 4 ? slash + 1 : path, path);
 	case ENOTTY:
-		return fail(call, STATUS_PORT, "%s is not a serial port or /dev/rtuN", path);
+		return set_failure(failure, STATUS_PORT, "%s is not a serial port or /dev/rtuN",
+				   path);
 	case EACCES:
 	case EPERM:
-		return fail(call, STATUS_PORT,
-			    "%s: permission denied; join the group of its /dev/rtuN, or use sudo",
-			    path);
+		return set_failure(failure, STATUS_PORT,
+				   "%s: permission denied; join the group of the port, or use sudo",
+				   path);
 	case ENODEV:
-		return fail(call, STATUS_PORT,
-			    "%s is gone: it was unplugged, hung up or detached, or has no /dev/rtuN",
-			    path);
+		return set_failure(failure, STATUS_PORT,
+				   "%s is gone: it was unplugged, hung up or detached, or has no /dev/rtuN",
+				   path);
 	case EUSERS:
-		return fail(call, STATUS_PORT, "%s already has %d readers; stop one of them",
-			    path, RTU_READERS_MAX);
+		return set_failure(failure, STATUS_PORT,
+				   "%s already has %d readers; stop one of them", path,
+				   RTU_READERS_MAX);
+	case EROFS:
+		return set_failure(failure, STATUS_PORT,
+				   "nothing was sent, as the port only listens; to send, run: rtuctl set %s listen_only=off",
+				   path);
 	case EBUSY:
-		return fail(call, STATUS_LINE,
-			    "nothing was sent, as the line never fell silent; see: rtuctl status %s",
-			    path);
+		return set_failure(failure, STATUS_LINE,
+				   "nothing was sent, as the line never fell silent; see: rtuctl status %s",
+				   path);
 	case EIO:
-		return fail(call, STATUS_LINE,
-			    "the driver of %s did not take the frame; turn flow control off", path);
+		return set_failure(failure, STATUS_LINE,
+				   "the driver of %s did not take the frame; turn flow control off",
+				   path);
+	case EOVERFLOW:
+		return set_failure(failure, STATUS_BAD_FRAME,
+				   "the reply has more than %d bytes; ask for less, or see it with: rtuctl dump %s",
+				   RTU_FRAME_MAX, path);
 	default:
-		return fail(call, STATUS_FAILURE, "%s: %s", path, strerror(errno));
+		return set_failure(failure, STATUS_FAILURE, "%s: %s", path, strerror(errno));
 	}
+}
+
+int fail_port(struct call *call, const char *path)
+{
+	struct failure failure;
+
+	explain_port(&failure, path);
+	return report(call, &failure);
 }
 
 /* Every range has been checked by now, but for the one that depends on the port. */

@@ -2,6 +2,8 @@
 #ifndef RTUCTL_VERB_H
 #define RTUCTL_VERB_H
 
+#include <limits.h>
+
 #include "text/out.h"
 #include "text/parse.h"
 
@@ -17,13 +19,25 @@ enum status {
 	STATUS_LINE = 7,
 };
 
-#define OPTIONS_MAX	8
+#define MESSAGE_SIZE	(2 * PATH_MAX)
+
+/* A failure that is yet to be reported. */
+struct failure {
+	enum status status;
+	unsigned int exception;		/* the code, with STATUS_EXCEPTION */
+	char message[MESSAGE_SIZE];
+};
+
+#define OPTIONS_MAX	12
 #define ANY_NUMBER	(-1)
+
+/* The argument of a switch that may be followed by its state. */
+#define ON_OR_OFF	"[on|off]"
 
 struct verb_option {
 	const char *name;
 	char letter;		/* or 0 */
-	const char *argument;	/* its name in the help; NULL for a switch */
+	const char *argument;	/* its name in the help; NULL for a switch; or ON_OR_OFF */
 	const char *help;
 };
 
@@ -65,15 +79,16 @@ int operands_hex(const struct call *call, int first, struct hex *hex, struct why
 
 /* report.c */
 __printf(1, 2) void note(const char *format, ...);
+__printf(3, 4) int set_failure(struct failure *failure, enum status status,
+			       const char *format, ...);
+int explain_port(struct failure *failure, const char *path);
+void out_failure(struct out *out, const struct failure *failure, bool with_exception);
+int report(struct call *call, const struct failure *failure);
 __printf(3, 4) int fail(struct call *call, enum status status, const char *format, ...);
 int fail_usage(struct call *call, const struct why *why);
 int fail_port(struct call *call, const char *path);
 int fail_settings(struct call *call, const char *path);
 void note_overruled(const struct rtu_settings *given, const struct rtu_info *info);
 int flush_output(struct call *call, FILE *file, const char *name);
-
-/* exchange.c */
-int exchange(struct call *call, struct rtu_transaction *transaction);
-int exchange_verdict(struct call *call, const struct rtu_transaction *transaction);
 
 #endif /* RTUCTL_VERB_H */

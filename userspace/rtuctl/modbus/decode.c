@@ -186,6 +186,13 @@ const char *reason_name(unsigned int reason)
 	return reason < ARRAY_SIZE(names) && names[reason] ? names[reason] : "unknown";
 }
 
+/* Whether rejected bytes may have been a device's frame, and not the idle line or our own. */
+bool is_damage(unsigned int reason, uint32_t flags)
+{
+	return reason != RTU_REASON_STRAY && reason != RTU_REASON_BREAK &&
+	       reason != RTU_REASON_ECHO && !(flags & RTU_FLAG_PART);
+}
+
 static void decode_registers(struct out *out, const uint8_t *data, size_t size)
 {
 	out_list(out, "values");

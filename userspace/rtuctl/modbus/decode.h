@@ -23,6 +23,7 @@ bool frame_fits(const uint8_t *frame, size_t len, enum rtu_kind kind);
 bool record_is_frame(const struct rtu_record *record);
 enum rtu_kind record_kind(const struct rtu_record *record);
 const char *reason_name(unsigned int reason);
+bool is_damage(unsigned int reason, uint32_t flags);
 
 /* request is what a reply answers, or NULL. */
 void decode_frame(struct out *out, const uint8_t *frame, size_t len, enum rtu_kind kind,

@@ -2,17 +2,20 @@
 #ifndef RTUCTL_TARGET_H
 #define RTUCTL_TARGET_H
 
-#include "cli/verb.h"
+#include "text/parse.h"
 
-/* The operands ADDRESS TABLE START of read and write. */
+/* The operands ADDRESS TABLE START, or ADDRESS REFERENCE, of read and write. */
 struct target {
 	uint32_t address;
 	enum rtu_table table;
 	uint32_t start;
 };
 
-int parse_target(char * const *operands, struct target *target, struct why *why);
-void out_target(struct out *out, const struct target *target, const uint16_t *values,
-		size_t count);
+const char *table_name(enum rtu_table table);
+
+/* Takes a manual's number, such as 40043. Leaves the address alone. */
+int parse_reference(const char *text, struct target *target, struct why *why);
+/* Gives the number of operands that it took, or refuses. There are at least two. */
+int parse_target(char * const *operands, int count, struct target *target, struct why *why);
 
 #endif /* RTUCTL_TARGET_H */

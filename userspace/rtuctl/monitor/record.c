@@ -81,7 +81,7 @@ void print_record(struct out *out, const struct rtu_record *record, uint64_t tim
 
 	out_object(out, NULL);
 	if (out->json) {
-		out_literal(out, "time", "%lld.%06llu", (long long)seconds, micros);
+		out_time(out, "time", time_ns);
 		out_number(out, "start_ns", record->start_ns);
 		out_number(out, "end_ns", record->end_ns);
 		if (record->lost)

@@ -77,6 +77,11 @@ void out_number(struct out *out, const char *key, unsigned long long number)
 	out_literal(out, key, "%llu", number);
 }
 
+void out_time(struct out *out, const char *key, uint64_t time_ns)
+{
+	out_literal(out, key, "%llu.%06llu", time_ns / NS_PER_S, time_ns % NS_PER_S / NS_PER_US);
+}
+
 void out_bool(struct out *out, const char *key, bool value)
 {
 	out_literal(out, key, "%s", value ? "true" : "false");

@@ -25,6 +25,8 @@ void out_end_list(struct out *out);
 /* For numbers, true, false and null: what needs no quotes. */
 __printf(3, 4) void out_literal(struct out *out, const char *key, const char *format, ...);
 void out_number(struct out *out, const char *key, unsigned long long number);
+/* In seconds, from nanoseconds. */
+void out_time(struct out *out, const char *key, uint64_t time_ns);
 void out_bool(struct out *out, const char *key, bool value);
 void out_string(struct out *out, const char *key, const char *string);
 void out_text(struct out *out, const char *key, const uint8_t *bytes, size_t len);

@@ -57,27 +57,55 @@ static unsigned int digit_value(char digit)
 	return digit <= '9' ? digit - '0' : tolower(digit) - 'a' + 10;
 }
 
-/* Decimal, or hex after 0x. Manuals pad with zeros, so those do not mean octal. */
-bool take_number(const char **text, uint32_t *number)
+static bool has_hex_suffix(const char *text)
+{
+	while (isxdigit((unsigned char)*text))
+		text++;
+	return tolower((unsigned char)text[0]) == 'h' && !isalnum((unsigned char)text[1]);
+}
+
+/* Decimal, or hex as 0x10 or 10H. Manuals pad with zeros, so those do not mean octal. */
+bool take_wide_number(const char **text, uint64_t *number)
 {
 	const char *at = skip_spaces(*text);
-	unsigned int base = 10;
+	bool prefix = !strncasecmp(at, "0x", 2), suffix = has_hex_suffix(at);
+	unsigned int base = prefix || suffix ? 16 : 10;
 	uint64_t value = 0;
 
-	if (!strncasecmp(at, "0x", 2)) {
-		base = 16;
+	if (prefix)
 		at += 2;
-	}
 	if (digit_value(*at) >= base)
 		return false;
-	for (; digit_value(*at) < base; at++) {
-		value = value * base + digit_value(*at);
-		if (value > UINT32_MAX)
+	for (; digit_value(*at) < base; at++)
+		if (__builtin_mul_overflow(value, base, &value) ||
+		    __builtin_add_overflow(value, digit_value(*at), &value))
 			return false;
-	}
 	*number = value;
-	*text = skip_spaces(at);
+	*text = skip_spaces(at + suffix);
 	return true;
+}
+
+bool take_number(const char **text, uint32_t *number)
+{
+	const char *at = *text;
+	uint64_t value;
+
+	if (!take_wide_number(&at, &value) || value > UINT32_MAX)
+		return false;
+	*number = value;
+	*text = at;
+	return true;
+}
+
+const char *unalias(const char *text, const struct alias *aliases)
+{
+	for (; aliases && aliases->word; aliases++) {
+		const char *at = text;
+
+		if (take_word(&at, aliases->word) && !*at)
+			return aliases->choice;
+	}
+	return text;
 }
 
 int parse_number(const char *name, const char *text, uint32_t min, uint32_t max,

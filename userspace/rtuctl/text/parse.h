@@ -23,7 +23,16 @@ struct hex {
 size_t space_at(const char *text);
 const char *skip_spaces(const char *text);
 bool take_word(const char **text, const char *word);
+bool take_wide_number(const char **text, uint64_t *number);
 bool take_number(const char **text, uint32_t *number);
+
+/* Another word for a choice. A list of them ends with NULLs. */
+struct alias {
+	const char *word, *choice;
+};
+
+/* Gives the choice that text stands for, or else text. */
+const char *unalias(const char *text, const struct alias *aliases);
 
 int parse_number(const char *name, const char *text, uint32_t min, uint32_t max,
 		 uint32_t *number, struct why *why);

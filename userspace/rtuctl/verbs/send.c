@@ -7,6 +7,7 @@
 #include "cli/verb.h"
 #include "modbus/check.h"
 #include "modbus/decode.h"
+#include "modbus/exchange.h"
 #include "monitor/record.h"
 
 static bool ends_in_crc(const struct hex *hex)
