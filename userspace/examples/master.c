@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include <rtu.h>
 
@@ -28,13 +27,12 @@ int main(int argc, char **argv)
 
 	port = rtu_open(argv[1], O_WRONLY);
 	if (!port) {
-		perror(argv[1]);
+		fprintf(stderr, "%s: %s\n", argv[1], rtu_strerror(errno));
 		return 1;
 	}
 	if (rtu_write_single(port, address, RTU_HOLDING_REGISTERS, 0, value) ||
 	    rtu_read(port, address, RTU_HOLDING_REGISTERS, 0, COUNT, values)) {
-		fprintf(stderr, "device %u: %s\n", address,
-			errno == EREMOTEIO ? rtu_exception_name(rtu_exception()) : strerror(errno));
+		fprintf(stderr, "device %u: %s\n", address, rtu_strerror(errno));
 		rtu_close(port);
 		return 1;
 	}

@@ -13,6 +13,7 @@
 #include "internal.h"
 
 #define CLASS_DIR	"/sys/class/rtu"
+#define SHARED_DIR	"/sys/class/ttyrtu"
 #define MS_PER_S	1000U
 
 int rtu_list(unsigned int *indexes, size_t max)
@@ -46,13 +47,12 @@ int rtu_list(unsigned int *indexes, size_t max)
 }
 
 /* A port that goes away while we look simply does not match. */
-static bool attribute_is(unsigned int index, const char *name, dev_t device)
+static bool file_names(const char *path, dev_t device)
 {
-	char path[64], want[32], text[32];
+	char want[32], text[32];
 	ssize_t len;
 	int fd;
 
-	snprintf(path, sizeof(path), CLASS_DIR "/rtu%u/%s", index, name);
 	fd = open(path, O_RDONLY | O_CLOEXEC);
 	if (fd < 0)
 		return false;
@@ -66,9 +66,21 @@ static bool attribute_is(unsigned int index, const char *name, dev_t device)
 	return !strcmp(text, want);
 }
 
+static bool attribute_is(unsigned int index, const char *name, dev_t device)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), CLASS_DIR "/rtu%u/%s", index, name);
+	return file_names(path, device);
+}
+
 static bool belongs_to(unsigned int index, dev_t device)
 {
-	return attribute_is(index, "tty_dev", device) || attribute_is(index, "dev", device);
+	char shared[64];
+
+	snprintf(shared, sizeof(shared), SHARED_DIR "/ttyRTU%u/dev", index);
+	return attribute_is(index, "tty_dev", device) || attribute_is(index, "dev", device) ||
+	       file_names(shared, device);
 }
 
 /* Ptys are absent from sysfs, so only a device of another class is ruled out. */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /*
- * What can be done with an open port; none of it takes a second system call.
+ * What can be done with an open port.
  */
 #include <limits.h>
 #include <sys/ioctl.h>
@@ -32,6 +32,12 @@ int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings)
 	return ioctl(port->fd, RTU_IOC_SET_SETTINGS, settings);
 }
 
+int rtu_get_user(struct rtu_port *port, uint64_t least_id, struct rtu_user *user)
+{
+	*user = (struct rtu_user){ .id = least_id };
+	return ioctl(port->fd, RTU_IOC_GET_USER, user);
+}
+
 int rtu_get_filter(struct rtu_port *port, struct rtu_filter *filter)
 {
 	return ioctl(port->fd, RTU_IOC_GET_FILTER, filter);
@@ -57,9 +63,45 @@ int rtu_send(struct rtu_port *port, const void *frame, size_t len)
 	return write(port->fd, frame, len) < 0 ? -1 : 0;
 }
 
+static uint32_t echo_state(struct rtu_port *port)
+{
+	struct rtu_info info;
+
+	return rtu_get_info(port, &info) ? 0 : info.state & (RTU_STATE_ECHO | RTU_STATE_NO_ECHO);
+}
+
+/* No reply to a read equals its request, so a read shows whether the line echoes. */
+static int probe_for_echo(struct rtu_port *port, const struct rtu_transaction *doubted)
+{
+	const uint8_t *request = doubted->request;
+	bool wrote = request[1] == WRITE_COIL || request[1] == WRITE_REGISTER;
+	struct rtu_transaction probe;
+
+	if (rtu_prepare_read(&probe, request[0],
+			     request[1] == WRITE_COIL ? RTU_COILS : RTU_HOLDING_REGISTERS,
+			     wrote ? request[2] << 8 | request[3] : 0, 1))
+		return -1;
+	probe.timeout_ms = doubted->timeout_ms;
+	return ioctl(port->fd, RTU_IOC_TRANSACT, &probe) && errno != ETIMEDOUT ? -1 : 0;
+}
+
 int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction)
 {
-	return ioctl(port->fd, RTU_IOC_TRANSACT, transaction);
+	int result;
+
+	transaction->reply.flags = 0;
+	result = ioctl(port->fd, RTU_IOC_TRANSACT, transaction);
+	if ((result && errno != ETIMEDOUT) || !(transaction->reply.flags & RTU_FLAG_MAYBE_ECHO))
+		return result;
+
+	/* The request has gone, so the probe's own failures would mislead. */
+	if (!echo_state(port) && probe_for_echo(port, transaction) &&
+	    (errno == EINTR || errno == ENODEV))
+		return -1;
+	if (echo_state(port) != RTU_STATE_NO_ECHO)
+		return fail(ETIMEDOUT);
+	transaction->reply.flags &= ~RTU_FLAG_MAYBE_ECHO;
+	return 0;
 }
 
 unsigned int rtu_get_timeout(const struct rtu_port *port)

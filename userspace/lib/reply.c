@@ -54,6 +54,8 @@ int rtu_check_reply(const struct rtu_transaction *transaction)
 
 	if (!request[0])
 		return 0;
+	if (reply->flags & RTU_FLAG_MAYBE_ECHO)
+		return fail(ETIMEDOUT);
 	if (reply->len < RTU_FRAME_MIN || reply->len > RTU_FRAME_MAX ||
 	    reply->data[0] != request[0])
 		return fail(EBADMSG);

@@ -75,7 +75,7 @@ int rtu_list(unsigned int *indexes, size_t max);
 
 /**
  * rtu_find() - find the port behind a path
- * @path: a tty, /dev/rtuN, or a symlink to either
+ * @path: a tty, /dev/rtuN, /dev/ttyRTUN, or a symlink to one
  *
  * It looks in sysfs and leaves @path unopened, since opening a tty can raise
  * its DTR and RTS.
@@ -153,6 +153,16 @@ int rtu_get_settings(struct rtu_port *port, struct rtu_settings *settings);
 int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings);
 
 /**
+ * rtu_get_user() - get one of those who send on the bus
+ * @port: the port
+ * @least_id: 0 for the first, then one more than the last user's id
+ * @user: receives the user
+ *
+ * Return: 0; or -1 with ENOENT after the last.
+ */
+int rtu_get_user(struct rtu_port *port, uint64_t least_id, struct rtu_user *user);
+
+/**
  * rtu_get_filter() - get which records this handle receives
  * @port: a port that is open for reading
  * @filter: receives the filter
@@ -191,7 +201,8 @@ int rtu_receive(struct rtu_port *port, struct rtu_record *records, size_t max);
  * It waits for its turn and for silence, in spite of O_NONBLOCK.
  *
  * Return: 0; or -1 with EMSGSIZE for a length that no frame has, EBUSY if the
- * line never fell silent, EIO if the driver did not take the frame, or EINTR.
+ * line never fell silent, EIO if the driver did not take the frame, EROFS if the
+ * port only listens, or EINTR.
  */
 int rtu_send(struct rtu_port *port, const void *frame, size_t len);
 
@@ -314,7 +325,7 @@ int rtu_prepare_write_single(struct rtu_transaction *transaction, unsigned int a
 			     enum rtu_table table, unsigned int item, uint16_t value);
 
 /**
- * rtu_transact() - send a request and wait for its reply, in one system call
+ * rtu_transact() - send a request and wait for its reply
  * @port: a port that is open for writing
  * @transaction: a prepared transaction, which receives the reply and may be
  *	run again
@@ -322,8 +333,14 @@ int rtu_prepare_write_single(struct rtu_transaction *transaction, unsigned int a
  * It waits in spite of O_NONBLOCK; an event loop uses rtu_async_submit(). An
  * exception is a reply like any other here: see rtu_check_reply().
  *
- * Return: 0; or -1 with ETIMEDOUT if no reply came, EINTR if a signal came
- * (@transaction->sent_ns is 0 if nothing was sent), or an error of rtu_send().
+ * It is one system call, unless the reply equals the request on a line that has
+ * not shown whether it echoes. Then the device is asked for the coil or
+ * register that was written, or else for holding register 0, which shows it.
+ *
+ * Return: 0; or -1 with ETIMEDOUT if no reply came (%RTU_FLAG_MAYBE_ECHO is in
+ * the reply's flags if an echo did), EOVERFLOW if it is too long for a record,
+ * EINTR if a signal came (@transaction->sent_ns is 0 if nothing was sent), or an
+ * error of rtu_send().
  */
 int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction);
 
@@ -336,7 +353,8 @@ int rtu_transact(struct rtu_port *port, struct rtu_transaction *transaction);
  * passes.
  *
  * Return: 0; or -1 with EREMOTEIO if the reply is an exception, whose code
- * rtu_exception() then gives, or with EBADMSG if it does not fit the request.
+ * rtu_exception() then gives, with EBADMSG if it does not fit the request, or
+ * with ETIMEDOUT if it has %RTU_FLAG_MAYBE_ECHO.
  */
 int rtu_check_reply(const struct rtu_transaction *transaction);
 
@@ -365,6 +383,18 @@ unsigned int rtu_exception(void);
  * Return: a static string such as "illegal data address", or "unknown".
  */
 const char *rtu_exception_name(unsigned int code);
+
+/**
+ * rtu_strerror() - put an error of this library into words
+ * @error: the errno
+ *
+ * EREMOTEIO gives this thread's last exception, and an error that has no meaning
+ * of its own here gives what strerror() does.
+ *
+ * Return: a string such as "the port only listens", which lasts until this
+ * thread's next call.
+ */
+const char *rtu_strerror(int error);
 
 /**
  * rtu_async_new() - make a helper that runs transactions for an event loop
