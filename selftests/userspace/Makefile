@@ -67,8 +67,8 @@ $(HOST): $(O)/%: $(OBJ)/host/%.o $(OBJ)/host/parts.a
 	$(CC) $(CFLAGS) $(SANITIZE) -o $@ $^ -pthread
 
 $(GUEST): $(O)/%: $(OBJ)/guest/%.o \
-		  $(addprefix $(OBJ)/guest/,bus.o device.o command.o frames.o $(LIBRARY))
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread
+		  $(addprefix $(OBJ)/guest/,bus.o device.o plant.o command.o frames.o $(LIBRARY))
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -lmodbus
 
 $(FUZZ): $(O)/%: $(OBJ)/fuzz/%.o $(addprefix $(OBJ)/fuzz/,$(PARTS))
 	$(FUZZ_CC) $(CFLAGS) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ -pthread

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What the guest tests left in $OUT, read by tshark and by a JSON parser.
+ * What the guest tests left in $OUT, read by tshark, a JSON parser and pymodbus.
  */
 #include "shared.h"
 #include "test.h"
@@ -56,6 +56,12 @@ TEST(all_json_is_valid)
 	EXPECT_RUN(0, "python3 -m json.tool --json-lines --compact <\"$OUT/rtuctl.jsonl\" | wc -l");
 	EXPECT_STREQ("", last.err);
 	EXPECT_LT(20, atoi(last.out));
+}
+
+TEST(values_agree_with_pymodbus)
+{
+	EXPECT_RUN(0, TOP "/selftests/userspace/pymodbus_values.py <\"$OUT/values.jsonl\"");
+	EXPECT_STREQ("32 agree\n", last.out);
 }
 
 TEST_HARNESS_MAIN

@@ -112,7 +112,7 @@ bool bus_inject(struct bus *bus, const char *hex, bool with_crc)
 
 bool bus_saw(struct bus *bus, unsigned int requests, const char *hex)
 {
-	struct rtu_record want = frame_record(hex, 0);
+	struct record want = frame_record(hex, 0);
 
 	while (__atomic_load_n(&bus->log->requests, __ATOMIC_SEQ_CST) < requests)
 		usleep(LOOK_AGAIN_US);

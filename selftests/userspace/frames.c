@@ -25,17 +25,17 @@ size_t add_crc(uint8_t *frame, size_t len)
 	return len + RTU_CRC_SIZE;
 }
 
-struct rtu_record frame_record(const char *hex, uint32_t flags)
+struct record frame_record(const char *hex, uint32_t flags)
 {
-	struct rtu_record record = { .type = RTU_RECORD_RX, .flags = flags };
+	struct record record = { .type = RTU_RECORD_RX, .flags = flags };
 
 	record.len = add_crc(record.data, from_hex(hex, record.data));
 	return record;
 }
 
-struct rtu_record reject_record(const char *hex, enum rtu_reason reason)
+struct record reject_record(const char *hex, enum rtu_reason reason)
 {
-	struct rtu_record record = { .type = RTU_RECORD_REJECT, .reason = reason };
+	struct record record = { .type = RTU_RECORD_REJECT, .reason = reason };
 
 	record.len = from_hex(hex, record.data);
 	return record;

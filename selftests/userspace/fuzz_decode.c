@@ -7,15 +7,19 @@
  */
 #include "modbus/check.h"
 #include "modbus/decode.h"
+#include "monitor/image.h"
 #include "monitor/pcap.h"
 #include "monitor/record.h"
 #include "monitor/traffic.h"
+#include "scan/survey.h"
 
 #include "fuzz.h"
 
 static char text[32768];
+static struct image image;
+static struct survey survey;
 
-static void check_line(const struct rtu_record *record, const struct rtu_record *request, bool json)
+static void check_line(const struct record *record, const struct record *request, bool json)
 {
 	struct out out = { .file = fmemopen(text, sizeof(text), "w"), .json = json };
 	long len;
@@ -29,7 +33,7 @@ static void check_line(const struct rtu_record *record, const struct rtu_record 
 }
 
 /* In a block of its own size, where ASan sees a step too far. */
-static void check_bounds(const struct rtu_record *record, const struct rtu_record *request)
+static void check_bounds(const struct record *record, const struct record *request)
 {
 	struct out out = { .file = fmemopen(text, sizeof(text), "w") };
 	uint8_t *frame = malloc(record->len);
@@ -42,23 +46,24 @@ static void check_bounds(const struct rtu_record *record, const struct rtu_recor
 	fclose(out.file);
 }
 
-static void check_reply(const struct rtu_record *request, const struct rtu_record *reply)
+static void check_reply(const struct record *request, const struct record *reply)
 {
 	struct rtu_transaction transaction;
 	uint16_t values[RTU_READ_BITS_MAX];
 
-	if (rtu_prepare(&transaction, request->data, request->len - RTU_CRC_SIZE))
+	if (!records_as_transaction(request, reply, &transaction))
 		return;
-	transaction.reply = *reply;
 	if (rtu_reply_values(&transaction, values, ARRAY_SIZE(values)) >= 0)
 		assert(frame_fits(reply->data, reply->len, RTU_REPLY));
 }
 
-static void take(struct traffic *traffic, const struct rtu_record *record)
+static void take(struct traffic *traffic, const struct record *record)
 {
-	const struct rtu_record *request = traffic_add(traffic, record);
+	const struct record *request = traffic_add(traffic, record);
 	struct pcap pcap = { .file = fmemopen(text, sizeof(text), "w") };
 
+	image_add(&image, record);
+	survey_add(&survey, record);
 	pcap_add(&pcap, record, 0, request);
 	fclose(pcap.file);
 	check_line(record, request, false);
@@ -74,8 +79,10 @@ int fuzz(const uint8_t *data, size_t size)
 	static struct traffic traffic;
 
 	memset(&traffic, 0, sizeof(traffic));
+	memset(&image, 0, offsetof(struct image, cells));
+	survey = (struct survey){ .asking = size % 2 };
 	while (size >= 2) {
-		struct rtu_record record = {
+		struct record record = {
 			.flags = data[0] & (RTU_FLAG_REQUEST | RTU_FLAG_REPLY | RTU_FLAG_LATE),
 			.type = data[0] >> 2 & 3,
 			.lost = data[0] >> 4 & 1,

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Hex, keys and the configuration file: whatever is accepted prints as text
- * that reads back the same.
+ * Hex, values, keys and the configuration file: whatever is accepted prints as
+ * text that reads back the same.
  */
 #include "config/config.h"
+#include "modbus/target.h"
+#include "scan/search.h"
+#include "values/value.h"
 
 #include "fuzz.h"
 
@@ -44,6 +47,49 @@ static void try_hex(const char *text)
 	assert(again.len == hex.len && !memcmp(again.bytes, hex.bytes, hex.len));
 }
 
+static void check_value(const struct format *format, const uint16_t *registers)
+{
+	uint16_t again[RTU_WRITE_REGISTERS_MAX];
+	struct value value;
+	struct why why;
+
+	value_decode(format, registers, format_width(format), &value);
+	/* A scale rounds a float, and -0 prints as 0. */
+	if (format->type == TYPE_F32 || format->type == TYPE_F64 || format->type == TYPE_STRING)
+		return;
+	assert(value_encode(format, value.text, again, &why) == (int)format_width(format));
+	assert(!memcmp(again, registers, format_width(format) * sizeof(*again)));
+}
+
+/* The text is a value, and may have a scale behind a bar. */
+static void try_values(char *text)
+{
+	uint16_t registers[RTU_WRITE_REGISTERS_MAX];
+	char *scale = strchr(text, '|');
+	struct format format;
+	struct why why;
+
+	if (scale)
+		*scale++ = '\0';
+	for (size_t type = 0; type <= TYPE_STRING; type++)
+		if (!format_parse(type_names[type], order_names[strlen(text) % ORDERS], scale,
+				  &format, &why) &&
+		    value_encode(&format, text, registers, &why) > 0)
+			check_value(&format, registers);
+}
+
+static void try_operands(const char *text)
+{
+	struct search search = { 0 };
+	struct target target;
+	struct why why;
+
+	if (!parse_reference(text, &target, &why))
+		assert(target.start < ITEMS && table_name(target.table));
+	if (!search_plan(&search, text, &why))
+		assert(search.count && search.count < ARRAY_SIZE(search.lines));
+}
+
 int fuzz(const uint8_t *data, size_t size)
 {
 	char *text = strndup((const char *)data, size);
@@ -61,6 +107,8 @@ int fuzz(const uint8_t *data, size_t size)
 		assert(!strncmp(why.text, "line ", 5));
 	else if (!keys_check(&config, &why))
 		check_round_trip(&config);
+	try_operands(text);
+	try_values(text);
 	free(text);
 	return 0;
 }

@@ -4,7 +4,7 @@
 
 /* The fixtures of the guest tests, which differ in how far the bus is set up. */
 
-#include "bus.h"
+#include "plant.h"
 #include "test.h"
 
 static struct bus bus;
@@ -47,6 +47,21 @@ FIXTURE_SETUP(devices)
 }
 
 FIXTURE_TEARDOWN(devices)
+{
+	bus_close(&bus);
+}
+
+/* Attached, with libmodbus devices 1 and 2. */
+FIXTURE(meters) {
+};
+
+FIXTURE_SETUP(meters)
+{
+	ASSERT_TRUE(bus_attach(&bus));
+	ASSERT_TRUE(plant_start(&bus, "115200", false, METERS({ 1, 0 }, { 2, 0 })));
+}
+
+FIXTURE_TEARDOWN(meters)
 {
 	bus_close(&bus);
 }

@@ -2,6 +2,7 @@
 /*
  * rtuctl attach.
  */
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 
@@ -141,6 +142,69 @@ TEST_F(pty, attached_by_ldattach_is_found)
 		usleep(10000);
 	EXPECT_RUN(0, "rtuctl get $PORT t35_us");
 	EXPECT_STREQ("3646\n", last.out);
+}
+
+TEST_F(pty, keeps_its_line_if_asked_and_says_so)
+{
+	struct termios termios;
+
+	open_tty(&termios);
+	EXPECT_RUN(0, "stty -F $PORT 4800 cstopb");
+	start(&bus.attach, "exec rtuctl attach $PORT --parity N");
+	EXPECT_TRUE(await(&bus.attach, "line: baud default, parity given, stop_bits default; "));
+	EXPECT_HAS(bus.attach.out, "the port had 4800 8N2");
+	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	start(&bus.attach, "exec rtuctl attach $PORT --keep");
+	EXPECT_TRUE(await(&bus.attach, "4800 8N2\nline: baud kept, parity kept, stop_bits kept\n"));
+}
+
+TEST_F(pty, is_detached_and_restored_by_any_name)
+{
+	struct termios before;
+
+	open_tty(&before);
+	start(&bus.attach, "exec rtuctl attach $PORT");
+	ASSERT_TRUE(await(&bus.attach, "attached"));
+	EXPECT_RUN(0, "rtuctl detach /dev/rtu%d --json", rtu_find(bus.port));
+	EXPECT_HAS(json(last.out), "{\"tty\": \"pts");
+	EXPECT_TRUE(is_restored(&before));
+	EXPECT_EQ(0, finish(&bus.attach));
+	EXPECT_RUN(3, "rtuctl detach $PORT");
+	EXPECT_HAS(last.err, "is not attached");
+}
+
+TEST_F(pty, attached_by_ldattach_is_detached)
+{
+	start(&bus.attach, "exec ldattach --debug -s 9600 -8 -n -1 29 $PORT");
+	while (rtu_find(bus.port) < 0)
+		usleep(10000);
+	EXPECT_RUN(0, "rtuctl detach $PORT");
+	EXPECT_EQ(-1, rtu_find(bus.port));
+}
+
+TEST_F(pty, is_awaited_under_a_name_that_is_not_ascii)
+{
+	EXPECT_RUN(0, "echo port=/tmp/z\303\244hler >/tmp/port.conf");
+	EXPECT_RUN(3, "rtuctl attach --wait 1 --config /tmp/port.conf");
+	start(&bus.attach, "exec rtuctl attach --wait 170 --config /tmp/port.conf");
+	ASSERT_TRUE(await(&bus.attach, "waiting"));
+	ASSERT_EQ(0, symlink(bus.port, "/tmp/z\303\244hler"));
+	EXPECT_TRUE(await(&bus.attach, "attached pts"));
+	unlink("/tmp/z\303\244hler");
+}
+
+TEST_F(pty, that_only_listens_sends_nothing)
+{
+	struct pollfd far_end = { .fd = bus.master, .events = POLLIN };
+
+	start(&bus.attach, "exec rtuctl attach $PORT --listen-only");
+	ASSERT_TRUE(await(&bus.attach, "listening only"));
+	EXPECT_RUN(3, "rtuctl write $PORT 1 holding 0 1");
+	EXPECT_HAS(last.err, "only listens");
+	EXPECT_RUN(3, "rtuctl send $PORT --no-reply 01 07");
+	EXPECT_RUN(4, "rtuctl scan $PORT --listen 10");
+	EXPECT_NE(0, run(&last, "printf 12345678 >$PORT"));
+	EXPECT_EQ(0, poll(&far_end, 1, 0));
 }
 
 TEST_HARNESS_MAIN

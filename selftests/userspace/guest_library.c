@@ -185,7 +185,7 @@ TEST_F(devices, are_logged_and_polled_by_the_logger_example)
 
 static bool answers(const char *request, const char *reply)
 {
-	struct rtu_record want = frame_record(reply, 0);
+	struct record want = frame_record(reply, 0);
 	uint8_t got[RTU_DATA_SIZE];
 
 	return bus_inject(&bus, request, true) && read(bus.master, got, sizeof(got)) == want.len &&

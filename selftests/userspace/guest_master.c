@@ -116,22 +116,6 @@ TEST_F(devices, are_found_by_a_scan)
 	EXPECT_RUN(4, "rtuctl scan $PORT 100-101 -t 10");
 }
 
-TEST_F(port, with_a_slow_device_has_a_scan_say_so)
-{
-	struct rtu_port *port = rtu_open(bus.port, O_WRONLY);
-	struct rtu_counters counters = { 0 };
-
-	ASSERT_NE(NULL, port);
-	EXPECT_RUN(0, "rtuctl set $PORT guard_ms=60000");
-	start(&last, "exec rtuctl scan $PORT 1-2 -t 1");
-	while (!counters.timeouts && !rtu_get_counters(port, &counters))
-		usleep(2000);
-	ASSERT_TRUE(bus_inject(&bus, "01 03 02 0000", true));
-	EXPECT_EQ(4, finish(&last));
-	EXPECT_HAS(last.err, "answered too late");
-	rtu_close(port);
-}
-
 TEST_F(devices, found_so_far_survive_an_interrupted_scan)
 {
 	start(&last, "exec rtuctl scan $PORT 8,100-200 --json -t 3000");

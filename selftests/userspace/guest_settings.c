@@ -6,11 +6,12 @@
 
 #define DEFAULTS \
 	"role=any\naddress=all\necho=off\ncrc_order=standard\ntx_gap_us=1750 (auto)\n" \
-	"max_age_ms=2000\nturnaround_ms=100\nguard_ms=250\nhold_ms=1000\nrules=none\n"
+	"max_age_ms=2000\nturnaround_ms=100\nguard_ms=250\nhold_ms=1000\nrules=none\n" \
+	"listen_only=off\n"
 #define CHANGED \
 	"mode=strict t15_us=900 t35_us=3000 latency_us=0 role=slave address=1,5-9 echo=on " \
 	"crc_order=either tx_gap_us=40000 max_age_ms=0 turnaround_ms=1 guard_ms=2 hold_ms=3 " \
-	"rules=65:request:8,65:reply:5+u8@2"
+	"rules=65:request:8,65:reply:5+u8@2 listen_only=on"
 
 TEST_F(port, starts_with_the_documented_defaults)
 {
@@ -53,6 +54,16 @@ TEST_F(port, tells_of_a_time_that_t35_overrules)
 	EXPECT_HAS(last.err, "tx_gap_us=10 acts as 1750");
 	EXPECT_RUN(0, "rtuctl set $PORT t15_us=1000 tx_gap_us=auto");
 	EXPECT_STREQ("", last.err);
+}
+
+TEST_F(port, changes_its_line_with_its_settings_or_not_at_all)
+{
+	EXPECT_RUN(0, "rtuctl set /dev/rtu%d baud=9600 stop_bits=2 --json", rtu_find(bus.port));
+	EXPECT_STREQ("{\"baud\": 9600, \"stop_bits\": 2}\n", json(last.out));
+	EXPECT_RUN(0, "rtuctl set $PORT t35_us=5000");
+	EXPECT_RUN(2, "rtuctl set $PORT baud=1200 t15_us=100000");
+	EXPECT_RUN(0, "rtuctl get $PORT baud stop_bits");
+	EXPECT_STREQ("9600\n2\n", last.out);
 }
 
 TEST_F(port, is_found_by_node_and_by_symlink)

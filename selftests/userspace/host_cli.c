@@ -13,7 +13,8 @@
 #define MANUAL(page)	"MANWIDTH=200 LC_ALL=C man --warnings=w -l " TOP "/userspace/man/" page
 
 static const char * const verbs[] = {
-	"attach", "status", "get", "set", "dump", "top", "read", "write", "send", "scan", "crc",
+	"attach", "detach", "status", "get", "set", "dump", "top", "registers", "read", "write",
+	"send", "scan", "crc", "udev",
 };
 
 TEST(crc_is_printed_as_it_is_sent)
@@ -77,7 +78,18 @@ TEST(the_impossible_is_refused_first)
 		{ "attach P rs485_rts=low", "rs485_rts needs rs485=on" },
 		{ "attach echo=on", "usage" },
 		{ "attach -c /dev/null", "names no port" },
-		{ "detach", "unknown verb" },
+		{ "detach", "usage: rtuctl detach PORT" },
+		{ "set P rs485=on", "give it to rtuctl attach" },
+		{ "scan P --bauds 9600,fast", "--bauds takes" },
+		{ "scan P --passive --force", "not both" },
+		{ "read P 1 50001", "begins with 0, 1, 3 or 4" },
+		{ "read P 1 40000", "references run from" },
+		{ "read P 1 holding 0 63 --type f32", "1 to 62 values of f32" },
+		{ "read P 1 coils 0 --type f32", "for registers" },
+		{ "read P 1 40001 --scale 0,1", "write a point" },
+		{ "write P 1 40001 -1 --type u32", "0 to 4294967295" },
+		{ "write P 1 40001 1e39 --type f32", "too large" },
+		{ "write P 1 40001 1.55 --scale 0.1", "no multiple of 0.1" },
 		{ "", "Usage" },
 	};
 
@@ -115,11 +127,31 @@ TEST(check_prints_the_file_under_the_command_line)
 	EXPECT_RUN(0, "printf '%s' | rtuctl attach --check -c /dev/stdin -b1200 --rs485 echo=on",
 		   "port=/dev/x\\nbaud=9600\\nparity=odd\\necho=off\\nt35_us=auto");
 	EXPECT_STREQ(last.out,
-		     "version=1\nport=/dev/x\nbaud=1200\nparity=odd\nstop_bits=1\nrs485=on\nrs485_rts=high\nrs485_before_ms=0\nrs485_after_ms=0\nt35_us=auto\necho=on\n");
+		     "version=1\nport=/dev/x\nbaud=1200\nparity=odd\nstop_bits=1\nrs485=on\nrs485_rts=keep\nrs485_before_ms=keep\nrs485_after_ms=keep\nt35_us=auto\necho=on\n");
 	EXPECT_RUN(0, "rtuctl attach --check /dev/x --json");
 	EXPECT_HAS(last.out, "\"baud\": 19200, \"parity\": \"even\", \"stop_bits\": 1");
 	EXPECT_RUN(2, "printf '\\nmode=fast' | rtuctl attach --config=/dev/stdin");
 	EXPECT_HAS(last.err, "/dev/stdin: line 2: mode must be");
+}
+
+TEST(options_are_taken_as_people_type_them)
+{
+	EXPECT_RUN(0, "rtuctl attach --check --parity N --rs485=on --listen-only /dev/x echo=yes");
+	EXPECT_HAS(last.out, "parity=none\nstop_bits=1\nrs485=on\n");
+	EXPECT_HAS(last.out, "echo=on\nlisten_only=on\n");
+	EXPECT_RUN(0, "rtuctl attach --check /dev/x --rs485 off --keep -b 300 --json");
+	EXPECT_HAS(last.out, "\"rs485\": \"off\"");
+	EXPECT_HAS(last.out, "\"kept\": [\"parity\", \"stop_bits\"]");
+}
+
+TEST(the_boot_helper_finds_a_path_that_is_not_ascii)
+{
+	char *directory = enter_scratch();
+
+	EXPECT_RUN(3, "touch \303\244 && echo port=$PWD/\303\244 >a.conf && %s rtuctl a.conf",
+		   TOP "/userspace/system/attach");
+	EXPECT_HAS(last.err, "is not a serial port");
+	leave_scratch(directory);
 }
 
 TEST(keys_that_contradict_each_other_name_their_line)

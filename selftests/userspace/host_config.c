@@ -31,6 +31,8 @@ TEST(every_spelling_reads_the_same)
 		"version=1\n" PLAIN,
 		"\xef\xbb\xbf" PLAIN,
 		PLAIN "\x1a",
+		"port=/dev/ttyUSB0;\nbaud=9600,\nrole='master';",
+		"port=/dev/ttyUSB0 ; 2 meters\nbaud=9600 ; baud=19200\nrole=master",
 		"port=/dev/ttyUSB0\r\nbaud=9600\r\nrole=master",
 		"port=/dev/ttyUSB0\rbaud=9600\rrole=master\r",
 		"\n  port = /dev/ttyUSB0 \t\n\n\tbaud\t=\t9600\nrole\302\240=\302\240master\302\240",
@@ -62,6 +64,22 @@ TEST(utf16_reads_the_same_in_either_order)
 	}
 }
 
+TEST(text_that_is_appended_to_utf16_is_refused)
+{
+	static const char * const tails[] = { "baud=9600\n", "baud=19200\n", "#\nrole = master\n" };
+
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(tails); i++) {
+		const char *head = "port=/dev/x\n# a\n", *tail = tails[i / 2];
+		uint8_t file[80] = { 0 };
+
+		for (size_t at = 0; head[at]; at++)
+			file[2 * at + i % 2] = head[at];
+		memcpy(file + 2 * strlen(head), tail, strlen(tail));
+		EXPECT_EQ(-1, parse(file, 2 * strlen(head) + strlen(tail)));
+		EXPECT_HAS(why.text, "line 3: the file changes from UTF-16");
+	}
+}
+
 TEST(a_path_keeps_every_character)
 {
 	static const char plain[] = "port=/dev/by-id/A#1=b;c D\n", quoted[] = "port='/a #b'";
@@ -86,6 +104,18 @@ TEST(an_error_names_its_line)
 		{ "port=", "line 1: port must be a path" },
 		{ "port=\"/dev/x", "line 1: the closing quote is missing" },
 		{ "address='1',2", "line 1: there is text after the closing quote" },
+		{ "port=/dev/ttyUSB0 baud=9600 role=master", "line 1: baud follows port" },
+		{ "port=/dev/x;baud=9600", "line 1: baud follows port" },
+		{ "baud=9600 ; parity=none", "line 1: parity follows baud" },
+		{ "port= # todo", "line 1: port must be a path" },
+		{ "port=#todo", "line 1: port must be a path" },
+		{ "port=ttyUSB0", "such as /dev/ttyUSB0, not 'ttyUSB0'" },
+		{ "port=COM3", "line 1: port must be a path" },
+		{ "port=/dev/ttyUSB0#hall", "line 1: '#hall' follows the port" },
+		{ "port=/dev/ttyUSB0 9600", "line 1: ' 9600' follows the port" },
+		{ "port=/dev/meters // hall", "line 1: ' // hall' follows the port" },
+		{ "address=1 ; 2 ; 3", "line 1: is '; 2 ' a part of address" },
+		{ "rules=65:request:8 ;65:reply:5", "a part of rules" },
 		{ "version=2", "line 1: this rtuctl reads version 1, not '2'" },
 	};
 

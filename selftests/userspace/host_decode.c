@@ -2,6 +2,7 @@
 /*
  * What dump prints for a frame, and what top counts.
  */
+#include "monitor/image.h"
 #include "monitor/record.h"
 #include "monitor/traffic.h"
 
@@ -9,7 +10,7 @@
 
 static struct traffic traffic;
 
-static const char *show(struct rtu_record record, bool json)
+static const char *show(struct record record, bool json)
 {
 	static char text[16384];
 	struct out out = { .file = fmemopen(text, sizeof(text), "w"), .json = json };
@@ -32,8 +33,8 @@ static const char *reply(const char *hex)
 
 TEST(a_reply_is_shown_with_its_request_and_response_time)
 {
-	struct rtu_record asked = frame_record("0b 03 002a 0004", RTU_FLAG_REQUEST);
-	struct rtu_record answer = frame_record("0b 03 08 0001 0002 0003 0004", RTU_FLAG_REPLY);
+	struct record asked = frame_record("0b 03 002a 0004", RTU_FLAG_REQUEST);
+	struct record answer = frame_record("0b 03 08 0001 0002 0003 0004", RTU_FLAG_REPLY);
 
 	asked.type = RTU_RECORD_TX;
 	asked.end_ns = 1000000;
@@ -94,7 +95,7 @@ TEST(a_frame_of_the_wrong_shape_is_shown_raw)
 
 TEST(a_count_of_0_stands_for_256_bytes)
 {
-	struct rtu_record record = frame_record("01 01 00", RTU_FLAG_REPLY);
+	struct record record = frame_record("01 01 00", RTU_FLAG_REPLY);
 
 	memset(record.data + 3, 0xff, 256);
 	record.len = add_crc(record.data, 259);
@@ -103,7 +104,7 @@ TEST(a_count_of_0_stands_for_256_bytes)
 
 TEST(a_devices_text_is_escaped)
 {
-	struct rtu_record record = frame_record("01 11 07 1b 5b 22 5c 00 9b 0a", RTU_FLAG_REPLY);
+	struct record record = frame_record("01 11 07 1b 5b 22 5c 00 9b 0a", RTU_FLAG_REPLY);
 
 	EXPECT_HAS(show(record, false), "text=\"\\x1B[\\\"\\\\\\x00\\x9B\\x0A\"");
 	EXPECT_HAS(show(record, true), "\"\\u001B[\\\"\\\\\\u0000\\u009B\\u000A\"");
@@ -111,7 +112,7 @@ TEST(a_devices_text_is_escaped)
 
 TEST(what_is_no_frame_says_why)
 {
-	struct rtu_record record = reject_record("01 03 00 00 00 01 84 0b", RTU_REASON_CRC);
+	struct record record = reject_record("01 03 00 00 00 01 84 0b", RTU_REASON_CRC);
 
 	EXPECT_HAS(show(record, false), "rx rejected: crc [01 03 00 00 00 01 84 0B]");
 	record.reason = 200;
@@ -130,7 +131,7 @@ TEST(without_flags_the_shape_tells_the_kind)
 
 TEST(a_reply_is_never_paired_across_lost_records)
 {
-	struct rtu_record record = frame_record("01 03 02 0001", RTU_FLAG_REPLY);
+	struct record record = frame_record("01 03 02 0001", RTU_FLAG_REPLY);
 
 	request("01 03 0005 0001");
 	record.lost = 2;
@@ -163,7 +164,7 @@ TEST(timeouts_and_errors_go_to_the_device_that_was_asked)
 TEST(response_times_have_their_range_and_mean)
 {
 	static const uint64_t times_us[] = { 300, 100, 800 };
-	struct rtu_record record = frame_record("01 03 02 0001", RTU_FLAG_REPLY);
+	struct record record = frame_record("01 03 02 0001", RTU_FLAG_REPLY);
 
 	for (size_t i = 0; i < ARRAY_SIZE(times_us); i++) {
 		request("01 03 0000 0001");
@@ -173,6 +174,54 @@ TEST(response_times_have_their_range_and_mean)
 	EXPECT_EQ(100U, traffic.devices[1].response_min_us);
 	EXPECT_EQ(800U, traffic.devices[1].response_max_us);
 	EXPECT_EQ(400U, traffic.devices[1].response_sum_us / traffic.devices[1].responses);
+}
+
+TEST(a_port_that_outruns_its_baud_rate_shows_no_time_of_zero)
+{
+	struct record asked = frame_record("01 03 0000 0001", RTU_FLAG_REQUEST);
+	struct record answer = frame_record("01 03 02 0001", RTU_FLAG_REPLY);
+
+	asked.type = RTU_RECORD_TX;
+	asked.start_ns = 10 * NS_PER_MS;
+	asked.end_ns = 14 * NS_PER_MS;
+	answer.start_ns = 8 * NS_PER_MS;
+	answer.end_ns = 12 * NS_PER_MS;
+	show(asked, false);
+	EXPECT_HAS(show(answer, false), "response=2.0ms");
+	request("01 03 0000 0001");
+	EXPECT_EQ(0, occurrences(reply("01 03 02 0001"), "response"));
+}
+
+/* Each is a request after >, a reply after <, or damage after !. */
+static size_t cells_after(const char * const *frames, struct image *image)
+{
+	for (; *frames; frames++) {
+		uint32_t kind = **frames == '>' ? RTU_FLAG_REQUEST : RTU_FLAG_REPLY;
+		struct record record = frame_record(*frames + 1, kind);
+
+		if (**frames == '!')
+			record = reject_record(*frames + 1, RTU_REASON_CRC);
+		image_add(image, &record);
+	}
+	return image->count;
+}
+
+#define CELLS(...)	cells_after((const char * const[]){ __VA_ARGS__, NULL }, &image)
+
+TEST(a_value_is_listed_only_where_its_address_is_certain)
+{
+	static struct image image;
+
+	EXPECT_EQ(0U, CELLS("<01 03 02 0001"));
+	EXPECT_EQ(0U, CELLS(">01 03 0000 0001", "!01 03 0005 0001 ffff", "<01 03 02 0001"));
+	EXPECT_EQ(0U, CELLS(">01 03 0000 0001", ">01 03 0005 0001", "<01 03 02 0001"));
+	EXPECT_EQ(0U, CELLS(">01 03 0000 0002", "<01 03 02 0001"));
+	EXPECT_EQ(0U, CELLS(">01 06 0000 0002", "<01 86 02"));
+	EXPECT_EQ(3U, CELLS(">01 01 0009 0003", "<01 01 01 04"));
+	EXPECT_EQ(1, image.cells[2].value);
+	EXPECT_EQ(5U, CELLS(">01 17 0001 0001 0007 0001 02 0009", "<01 17 02 0005"));
+	EXPECT_EQ(7, image.cells[4].item);
+	EXPECT_EQ(6U, CELLS(">00 06 0000 0002"));
 }
 
 TEST_HARNESS_MAIN

@@ -88,4 +88,23 @@ TEST(trouble_in_sending_is_named)
 	EXPECT_STREQ("stalled", CAUSES(&plain, .tx_stalled = 1));
 }
 
+TEST(faults_are_weighed)
+{
+	EXPECT_STREQ("", CAUSES(&plain, .rx_bytes = 7, .rejected_bytes = 7, .crc_errors = 1));
+	EXPECT_STREQ("", CAUSES(&plain, HEALTHY, .timeouts = 5));
+	EXPECT_STREQ("timeouts", CAUSES(&plain, .rx_bytes = 7, .frame_bytes = 7, .rx_frames = 1,
+					.tx_frames = 6, .transactions = 6, .timeouts = 5));
+}
+
+TEST(a_filter_is_a_fault_only_for_a_master)
+{
+	struct rtu_settings settings = { .role = RTU_ROLE_SLAVE, .address = { 3 } };
+
+	EXPECT_STREQ("", CAUSES(&settings, HEALTHY, .filtered = 500));
+	settings.role = RTU_ROLE_MASTER;
+	EXPECT_STREQ("filter", CAUSES(&settings, HEALTHY, .filtered = 500));
+	memset(settings.address, 0xff, sizeof(settings.address));
+	EXPECT_STREQ("", CAUSES(&settings, HEALTHY, .filtered = 500));
+}
+
 TEST_HARNESS_MAIN

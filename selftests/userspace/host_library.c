@@ -21,7 +21,9 @@ static int error_of(int result)
 
 static int judge(const char *reply)
 {
-	transaction.reply = frame_record(reply, RTU_FLAG_REPLY);
+	struct rtu_record *record = &transaction.reply;
+
+	record->len = add_crc(record->data, from_hex(reply, record->data));
 	return error_of(rtu_check_reply(&transaction));
 }
 
@@ -96,6 +98,16 @@ TEST(what_is_no_port_is_told_apart)
 	EXPECT_EQ(ENOTTY, error_of(rtu_find("/")));
 	EXPECT_EQ(NULL, rtu_open("/", O_RDWR | O_CREAT));
 	EXPECT_EQ(EINVAL, error_of(-1));
+}
+
+TEST(errors_are_put_into_words)
+{
+	ASSERT_EQ(0, rtu_prepare_write_single(&transaction, 1, RTU_HOLDING_REGISTERS, 0, 1));
+	EXPECT_EQ(EREMOTEIO, judge("01 86 02"));
+	EXPECT_STREQ("the device answered with exception 2, illegal data address",
+		     rtu_strerror(EREMOTEIO));
+	EXPECT_STREQ("the tty is not attached to n_rtu", rtu_strerror(ENXIO));
+	EXPECT_STREQ(strerror(ENOMEM), rtu_strerror(ENOMEM));
 }
 
 TEST_HARNESS_MAIN

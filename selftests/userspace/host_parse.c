@@ -134,15 +134,15 @@ TEST(every_setting_of_the_kernel_has_a_key)
 
 	for (const struct key *key = keys; key->name; key++)
 		mask |= key->mask;
-	EXPECT_EQ(2 * RTU_SET_RULES - 1, mask);
+	EXPECT_EQ(2 * RTU_SET_LISTEN_ONLY - 1, mask);
 }
 
 TEST(bad_settings_are_refused_with_their_cause)
 {
 	static char * const cases[][2] = {
 		{ "mode", "not KEY=VALUE" },
-		{ "speed=1", "unknown key 'speed'; the keys are mode, t15_us," },
-		{ "baud=9600", "give it to rtuctl attach" },
+		{ "speed=1", "unknown key 'speed'; the keys are baud, parity, stop_bits, mode," },
+		{ "rs485=on", "give it to rtuctl attach" },
 		{ "role=masters", "any, master or slave" },
 		{ "t15_us=49", "auto or a number from 50 to 2000000" },
 		{ "t35_us=4294967295", "auto or a number" },

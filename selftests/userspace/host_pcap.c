@@ -30,7 +30,7 @@ FIXTURE_TEARDOWN(capture)
 
 static void add(struct pcap *pcap, const char *hex, uint32_t flags)
 {
-	struct rtu_record record = frame_record(hex, flags);
+	struct record record = frame_record(hex, flags);
 
 	if (flags & RTU_FLAG_REQUEST)
 		record.type = RTU_RECORD_TX;
@@ -76,7 +76,7 @@ TEST_F(capture, values_times_and_direction_survive_a_pipe)
 
 TEST_F(capture, rejected_bytes_are_never_shown_as_modbus)
 {
-	struct rtu_record record = reject_record("01 06 0001 0007 ffff", RTU_REASON_CRC);
+	struct record record = reject_record("01 06 0001 0007 ffff", RTU_REASON_CRC);
 
 	pcap_add(&self->pcap, &record, 0, false);
 	EXPECT_RUN(0, TSHARK " -r bus.pcap -e _ws.col.Protocol -e modbus.func_code -e data.data");

@@ -71,6 +71,23 @@ TEST_F(rs485, is_set_as_asked_and_restored)
 	EXPECT_EQ(0, memcmp(&board, &driver.state, sizeof(board)));
 }
 
+TEST_F(rs485, keeps_the_polarity_and_delays_that_were_not_given)
+{
+	const struct line line = {
+		.keep = KEEP_RTS | KEEP_BEFORE, .rs485 = RS485_ON, .rs485_after_ms = 3,
+	};
+
+	driver.state = (struct serial_rs485){
+		.flags = SER_RS485_RTS_AFTER_SEND, .delay_rts_before_send = 7,
+		.delay_rts_after_send = 8,
+	};
+	driver.has_delays = true;
+	ASSERT_EQ(0, serial_set_rs485(&self->serial, &line));
+	EXPECT_EQ((__u32)(SER_RS485_ENABLED | SER_RS485_RTS_AFTER_SEND), driver.state.flags);
+	EXPECT_EQ(7U, driver.state.delay_rts_before_send);
+	EXPECT_EQ(3U, driver.state.delay_rts_after_send);
+}
+
 TEST_F(rs485, with_a_delay_that_the_driver_drops_is_refused)
 {
 	const struct line line = { .rs485 = RS485_ON, .rs485_after_ms = 3 };

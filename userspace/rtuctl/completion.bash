@@ -6,14 +6,15 @@
 _rtuctl_options()
 {
 	case $1 in
-	attach) echo --baud --parity --stop-bits --rs485 --config --check ;;
+	attach) echo --baud --parity --stop-bits --keep --rs485 --listen-only --wait --config --check ;;
 	status) echo --all ;;
 	dump) echo --count --pcap --address --frames-only --quiet ;;
 	top) echo --interval --count ;;
-	read) echo --timeout ;;
-	write) echo --timeout --multiple ;;
+	registers) echo --interval --count --address ;;
+	read) echo --timeout --type --order --scale --all-types --every --polls --csv ;;
+	write) echo --timeout --type --order --scale --multiple ;;
 	send) echo --timeout --no-reply --with-crc --force ;;
-	scan) echo --timeout --progress ;;
+	scan) echo --search --bauds --timeout --listen --passive --force --progress ;;
 	crc) echo --check ;;
 	'') echo --version ;;
 	esac
@@ -25,7 +26,9 @@ _rtuctl_takes_value()
 {
 	case $1:$2 in
 	*:--baud | *:--parity | *:--stop-bits | *:--config | *:--count | *:--pcap) ;;
-	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a) ;;
+	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a | registers:-a) ;;
+	*:--type | *:--order | *:--scale | *:--every | *:--polls | *:--wait | *:--bauds) ;;
+	*:--listen) ;;
 	*) return 1 ;;
 	esac
 }
@@ -36,11 +39,13 @@ _rtuctl_values()
 	baud | --baud | -b) echo 1200 2400 4800 9600 19200 38400 57600 115200 ;;
 	parity | --parity | -p) echo even odd none ;;
 	stop_bits | --stop-bits | -s) echo 1 2 ;;
-	rs485) echo keep on off ;;
+	rs485 | --rs485) echo keep on off ;;
+	--type) echo u16 s16 u32 s32 u64 s64 f32 f64 string ;;
+	--order) echo abcd cdab badc dcba ;;
 	rs485_rts) echo high low ;;
 	mode) echo adaptive strict ;;
 	role) echo any master slave ;;
-	echo) echo off on ;;
+	echo | listen_only | --listen-only) echo off on ;;
 	crc_order) echo standard either ;;
 	address) echo all ;;
 	rules) echo none ;;
@@ -54,7 +59,7 @@ _rtuctl_attached()
 
 	for port in /sys/class/rtu/rtu*; do
 		if read -r tty 2>/dev/null <"$port/tty"; then
-			echo "/dev/${port##*/}" "/dev/${tty/#pts/pts/}"
+			echo "/dev/${port##*/}" "/dev/ttyRTU${port##*/rtu}" "/dev/${tty/#pts/pts/}"
 		fi
 	done
 }
@@ -63,11 +68,11 @@ _rtuctl_attached()
 _rtuctl_operands()
 {
 	local settings=(mode t15_us t35_us latency_us role address echo crc_order tx_gap_us
-		max_age_ms turnaround_ms guard_ms hold_ms rules)
-	local line=(baud parity stop_bits rs485 rs485_rts rs485_before_ms rs485_after_ms)
+		max_age_ms turnaround_ms guard_ms hold_ms rules listen_only baud parity stop_bits)
+	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
 
 	case $1:$2 in
-	:*) echo attach status get set dump top read write send scan crc ;;
+	:*) echo attach detach status get set dump top registers read write send scan crc udev ;;
 	crc:*) ;;
 	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
 	*:1) _rtuctl_attached ;;

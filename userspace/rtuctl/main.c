@@ -7,8 +7,8 @@
 #include "cli/verb.h"
 
 static const struct verb * const verbs[] = {
-	&attach_verb, &status_verb, &get_verb, &set_verb, &dump_verb, &top_verb,
-	&read_verb, &write_verb, &send_verb, &scan_verb, &crc_verb,
+	&attach_verb, &detach_verb, &status_verb, &get_verb, &set_verb, &dump_verb, &top_verb,
+	&registers_verb, &read_verb, &write_verb, &send_verb, &scan_verb, &crc_verb, &udev_verb,
 };
 
 static void print_overview(FILE *file)
@@ -16,9 +16,9 @@ static void print_overview(FILE *file)
 	fputs("Usage: rtuctl VERB [OPTION...] [OPERAND...]\n"
 	      "Attach, inspect and use Modbus RTU ports.\n\n", file);
 	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++)
-		fprintf(file, "  %-7s %s\n", verbs[i]->name, verbs[i]->summary);
-	fputs("\nPORT is a tty, a symlink to one, or /dev/rtuN. Every verb takes --json and\n"
-	      "--help; rtuctl --version gives the version.\n\n"
+		fprintf(file, "  %-10s %s\n", verbs[i]->name, verbs[i]->summary);
+	fputs("\nPORT is a tty, /dev/rtuN, /dev/ttyRTUN or a symlink to one. Every verb takes\n"
+	      "--json and --help; rtuctl --version gives the version.\n\n"
 	      "Exit status: 0 done, 1 other failure, 2 bad usage or impossible request,\n"
 	      "3 port not available, 4 no reply, 5 exception, 6 wrong reply or CRC,\n"
 	      "7 could not send.\n", file);
@@ -31,7 +31,7 @@ static void print_option(const struct verb_option *known)
 
 	width = printf("  %-3s --%s %s", known->letter ? letter : "", known->name,
 		       known->argument ? known->argument : "");
-	printf("%*s%s\n", 26 - width, "", known->help);
+	printf("%*s%s\n", 30 - width, "", known->help);
 }
 
 static void print_help(const struct verb *verb)

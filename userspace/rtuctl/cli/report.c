@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <string.h>
+#include <sys/ioctl.h>
 
 #include "cli/verb.h"
 
@@ -104,8 +105,8 @@ int explain_port(struct failure *failure, const char *path)
 				   "%s is not attached; run: rtuctl attach %s",
 				   slash && slash - path == 4 ? slash + 1 : path, path);
 	case ENOTTY:
-		return set_failure(failure, STATUS_PORT, "%s is not a serial port or /dev/rtuN",
-				   path);
+		return set_failure(failure, STATUS_PORT,
+				   "%s is not a serial port, /dev/rtuN or /dev/ttyRTUN", path);
 	case EACCES:
 	case EPERM:
 		return set_failure(failure, STATUS_PORT,
@@ -148,11 +149,36 @@ int fail_port(struct call *call, const char *path)
 	return report(call, &failure);
 }
 
-/* Every range has been checked by now, but for the one that depends on the port. */
-int fail_settings(struct call *call, const char *path)
+/* Explains why the tty of an attached port could not be opened or changed. */
+int explain_tty(struct failure *failure, const char *path)
 {
+	if (errno == EBUSY)
+		return set_failure(failure, STATUS_PORT,
+				   "another program has the tty of %s to itself; stop it, or use sudo",
+				   path);
+	if (errno == EIO)
+		errno = ENODEV;
+	return explain_port(failure, path);
+}
+
+int fail_tty(struct call *call, const char *path)
+{
+	struct failure failure;
+
+	explain_tty(&failure, path);
+	return report(call, &failure);
+}
+
+/* Every range has been checked by now, but for the one that depends on the port. */
+int fail_settings(struct call *call, const char *path, int fd, uint32_t mask)
+{
+	struct rtu_settings known;
+
 	if (errno != EINVAL)
 		return fail_port(call, path);
+	if (!ioctl(fd, RTU_IOC_GET_SETTINGS, &known) && (mask & ~known.mask))
+		return fail(call, STATUS_PORT,
+			    "the loaded module is too old for these settings; detach its ports and run: rmmod n_rtu");
 	return fail(call, STATUS_USAGE,
 		    "%s refused the settings; t15_us must not exceed t35_us, so set both", path);
 }

@@ -66,8 +66,9 @@ struct call {
 	struct out out;		/* standard output */
 };
 
-extern const struct verb attach_verb, crc_verb, dump_verb, get_verb, read_verb, scan_verb,
-	send_verb, set_verb, status_verb, top_verb, write_verb;
+extern const struct verb attach_verb, crc_verb, detach_verb, dump_verb, get_verb, read_verb,
+	registers_verb, scan_verb, send_verb, set_verb, status_verb, top_verb, udev_verb,
+	write_verb;
 
 /* options.c */
 bool options_want_json(char * const *args);
@@ -82,12 +83,14 @@ __printf(1, 2) void note(const char *format, ...);
 __printf(3, 4) int set_failure(struct failure *failure, enum status status,
 			       const char *format, ...);
 int explain_port(struct failure *failure, const char *path);
+int explain_tty(struct failure *failure, const char *path);
 void out_failure(struct out *out, const struct failure *failure, bool with_exception);
 int report(struct call *call, const struct failure *failure);
 __printf(3, 4) int fail(struct call *call, enum status status, const char *format, ...);
 int fail_usage(struct call *call, const struct why *why);
 int fail_port(struct call *call, const char *path);
-int fail_settings(struct call *call, const char *path);
+int fail_tty(struct call *call, const char *path);
+int fail_settings(struct call *call, const char *path, int fd, uint32_t mask);
 void note_overruled(const struct rtu_settings *given, const struct rtu_info *info);
 int flush_output(struct call *call, FILE *file, const char *name);
 

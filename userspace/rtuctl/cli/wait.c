@@ -3,7 +3,6 @@
  * Time, and waiting in a way that a signal ends cleanly.
  */
 #include <errno.h>
-#include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
 
@@ -54,16 +53,35 @@ static struct timespec time_until(uint64_t deadline_ns)
 	return (struct timespec){ (time_t)(left_ns / NS_PER_S), (long)(left_ns % NS_PER_S) };
 }
 
+int wait_for_any(struct pollfd *watches, size_t count, uint64_t deadline_ns)
+{
+	struct timespec left = time_until(deadline_ns);
+	bool failed;
+	sigset_t old;
+
+	for (size_t i = 0; i < count; i++)
+		watches[i].revents = 0;
+	/* Blocked, or one could come between the test and the sleep. */
+	sigprocmask(SIG_BLOCK, &stop_signals, &old);
+	failed = !stopping && ppoll(watches, count, deadline_ns ? &left : NULL, &old) < 0 &&
+		 errno != EINTR;
+	sigprocmask(SIG_SETMASK, &old, NULL);
+	return failed ? -1 : 0;
+}
+
 int wait_for(int fd, short events, uint64_t deadline_ns)
 {
 	struct pollfd watch = { .fd = fd, .events = events };
-	struct timespec left = time_until(deadline_ns);
-	sigset_t old;
 
-	/* Blocked, or one could come between the test and the sleep. */
-	sigprocmask(SIG_BLOCK, &stop_signals, &old);
-	if (!stopping && ppoll(&watch, 1, deadline_ns ? &left : NULL, &old) < 0)
-		watch.revents = errno == EINTR ? 0 : POLLERR;
-	sigprocmask(SIG_SETMASK, &old, NULL);
-	return watch.revents;
+	return wait_for_any(&watch, 1, deadline_ns) ? POLLERR : watch.revents;
+}
+
+uint64_t after_ms(uint32_t ms)
+{
+	return clock_ns(CLOCK_MONOTONIC) + ms * NS_PER_MS;
+}
+
+bool has_passed(uint64_t deadline_ns)
+{
+	return clock_ns(CLOCK_MONOTONIC) >= deadline_ns;
 }

@@ -2,11 +2,13 @@
 /*
  * A port's configuration file: KEY=VALUE lines, however an editor saved them.
  */
+#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "config/config.h"
+#include "config/encoding.h"
 
 #define UTF8_BOM	"\xef\xbb\xbf"
 #define DOS_END		0x1a
@@ -14,6 +16,7 @@
 struct reader {
 	struct config *config;
 	unsigned int line;
+	bool mixed;		/* the text ends where the encoding changes */
 };
 
 /* Plain quotes, and those that word processors put in their place. */
@@ -29,62 +32,25 @@ static bool begins_with(const char *text, const char *start)
 	return !strncmp(text, start, strlen(start));
 }
 
-static size_t put_utf8(char *text, uint32_t code)
-{
-	static const uint8_t leads[] = { 0x00, 0xc0, 0xe0, 0xf0 };
-	size_t more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-
-	text[0] = (char)(leads[more] | code >> 6 * more);
-	for (size_t i = 1; i <= more; i++)
-		text[i] = (char)(0x80 | (code >> 6 * (more - i) & 0x3f));
-	return more + 1;
-}
-
-/* high is the place of a unit's high byte: 0 or 1. */
-static size_t from_utf16(const uint8_t *bytes, size_t len, size_t high, char *text)
-{
-	uint32_t surrogate = 0;
-	size_t size = 0;
-
-	for (size_t i = 0; i + 1 < len; i += 2) {
-		uint32_t code = bytes[i + high] << 8 | bytes[i + 1 - high];
-
-		if ((code & 0xfc00) == 0xd800) {
-			surrogate = code & 0x3ff;
-			continue;
-		}
-		if ((code & 0xfc00) == 0xdc00)
-			code = 0x10000 + (surrogate << 10 | (code & 0x3ff));
-		size += put_utf8(text + size, code);
-	}
-	return size;
-}
-
-/* text has room for twice len. Without a mark, UTF-16 shows in its first character. */
-static size_t to_utf8(const uint8_t *bytes, size_t len, char *text)
-{
-	if (len >= 2 && len % 2 == 0) {
-		if (get_word(bytes) == 0xfffe || (bytes[0] && !bytes[1]))
-			return from_utf16(bytes, len, 1, text);
-		if (get_word(bytes) == 0xfeff || (!bytes[0] && bytes[1]))
-			return from_utf16(bytes, len, 0, text);
-	}
-	memcpy(text, bytes, len);
-	return len;
-}
-
 static bool is_comment_or_end(const char *text)
 {
 	return !*text || *text == '#' || *text == ';';
 }
 
-/* Cuts the spaces off both ends, and a comment that follows a space. */
-static char *trim(char *text)
-{
-	char *end, *at;
+/* A key or a value, without its quotes and spaces. */
+struct field {
+	char *text;
+	bool quoted;
+	char *remark;		/* what follows a ";" behind it, or NULL */
+};
 
-	text += skip_spaces(text) - text;
-	for (end = text, at = text; *at;) {
+/* Cuts off a comment that follows a space, and a separator that separates nothing. */
+static void take_bare(char *text, struct field *field)
+{
+	char *end = text, *at = text;
+
+	field->text = text + (skip_spaces(text) - text);
+	while (*at) {
 		if (!space_at(at)) {
 			end = ++at;
 			continue;
@@ -93,30 +59,116 @@ static char *trim(char *text)
 		if (is_comment_or_end(at))
 			break;
 	}
+	field->remark = *at == ';' ? at + 1 : NULL;
+	while (end > field->text && (end[-1] == ';' || end[-1] == ','))
+		end--;
+	if (end < field->text)
+		field->text = end;
 	*end = '\0';
-	return text;
 }
 
-/* Gives what text says without its quotes, spaces and comment. */
-static char *unquote(char *text, struct why *why)
+static int take_field(char *text, struct field *field, struct why *why)
 {
-	text += skip_spaces(text) - text;
-	for (size_t i = 0; i < ARRAY_SIZE(quotes); i++) {
-		char *end;
+	char *start = text + (skip_spaces(text) - text);
 
-		if (!begins_with(text, quotes[i][0]))
+	*field = (struct field){ 0 };
+	for (size_t i = 0; i < ARRAY_SIZE(quotes); i++) {
+		char *end, *rest;
+
+		if (!begins_with(start, quotes[i][0]))
 			continue;
-		text += strlen(quotes[i][0]);
-		end = strstr(text, quotes[i][1]);
-		if (!end || !is_comment_or_end(skip_spaces(end + strlen(quotes[i][1])))) {
-			why_printf(why, end ? "there is text after the closing quote" :
-					      "the closing quote is missing");
-			return NULL;
-		}
+		start += strlen(quotes[i][0]);
+		end = strstr(start, quotes[i][1]);
+		if (!end)
+			return refuse(why, "the closing quote is missing");
+		rest = end + (skip_spaces(end + strlen(quotes[i][1])) - end);
+		if (!is_comment_or_end(rest))
+			return refuse(why, "there is text after the closing quote");
+		*field = (struct field){ start, true, *rest == ';' ? rest + 1 : NULL };
 		*end = '\0';
-		return text;
+		return 0;
 	}
-	return trim(text);
+	take_bare(text, field);
+	return 0;
+}
+
+/* The key of a text that begins with KEY=, or NULL. */
+static const struct key *key_at(const char *text)
+{
+	struct why why;
+	size_t len = 0;
+
+	text = skip_spaces(text);
+	while (isalnum((unsigned char)text[len]) || text[len] == '_' || text[len] == '-')
+		len++;
+	return *skip_spaces(text + len) == '=' ? key_find(text, len, false, &why) : NULL;
+}
+
+static const struct key *second_key(const struct key *key, const struct field *value)
+{
+	const struct key *other = value->remark ? key_at(value->remark) : NULL;
+
+	/* The same key again is an old value that was commented out. */
+	if (other && other != key)
+		return other;
+	for (const char *at = value->text; *at && !value->quoted; at++) {
+		other = space_at(at) || *at == ';' || *at == ',' ?
+			key_at(at + (space_at(at) ? 0 : 1)) : NULL;
+		if (other)
+			return other;
+	}
+	return NULL;
+}
+
+/* A ";" begins a comment, but people also part the members of a list with it. */
+static int check_list(const struct key *key, char *remark, struct why *why)
+{
+	struct config scratch = { 0 };
+
+	if (!remark || (key->type != KEY_ADDRESSES && key->type != KEY_RULES))
+		return 0;
+	remark[strcspn(remark, ";#")] = '\0';
+	if (key_parse(key, remark, &scratch, why))
+		return 0;
+	return refuse(why, "is ';%.40s' a part of %s, or a comment? %s", remark, key->name,
+		      "Part a list with commas, and begin a comment with #");
+}
+
+/* What follows a name that the kernel gives, or begins a comment in another language. */
+static const char *after_path(const char *path)
+{
+	const char *at = path;
+
+	if (!begins_with(path, "/dev/tty") && !begins_with(path, "/dev/pts/"))
+		return strstr(path, " //");
+	while (isalnum((unsigned char)*at) || (*at && strchr("/._-+:@", *at)))
+		at++;
+	return *at && isdigit((unsigned char)at[-1]) ? at : NULL;
+}
+
+/* Any text is a path, so a mistake would show only as a port that never comes. */
+static int check_path(const struct field *path, struct why *why)
+{
+	const char *text = path->text, *rest = path->quoted ? NULL : after_path(text);
+
+	if (*text && *text != '/' && !begins_with(text, "./") && !begins_with(text, "../"))
+		return refuse(why,
+			      "port must be a path from the root, such as /dev/%.40s, not '%.40s'",
+			      begins_with(text, "tty") ? text : "ttyUSB0", text);
+	if (rest)
+		return refuse(why, "'%.40s' follows the port; %s", rest,
+			      "put a space and # before a comment, or quotes around such a path");
+	return 0;
+}
+
+static int check_value(const struct key *key, const struct field *value, struct why *why)
+{
+	const struct key *other = second_key(key, value);
+
+	if (other)
+		return refuse(why, "%s follows %s; give each key a line of its own", other->name,
+			      key->name);
+	return key->type == KEY_PATH ? check_path(value, why) : check_list(key, value->remark, why);
 }
 
 static int parse_version(const char *value, struct why *why)
@@ -133,7 +185,7 @@ static int parse_line(struct reader *reader, char *line, struct why *why)
 {
 	char *equals = strchr(line, '=');
 	unsigned int *given_on = reader->config->given_on;
-	const char *name, *value;
+	struct field name, value;
 	const struct key *key;
 
 	/* Files that were joined have a mark in the middle too. */
@@ -141,23 +193,23 @@ static int parse_line(struct reader *reader, char *line, struct why *why)
 		line += strlen(UTF8_BOM);
 	if (is_comment_or_end(skip_spaces(line)))
 		return 0;
-	if (!equals)
-		return refuse(why, "'%.40s' is not KEY=VALUE", trim(line));
+	if (!equals) {
+		take_bare(line, &name);
+		return refuse(why, "'%.40s' is not KEY=VALUE", name.text);
+	}
 	*equals = '\0';
-	name = unquote(line, why);
-	value = name ? unquote(equals + 1, why) : NULL;
-	if (!value)
+	if (take_field(line, &name, why) || take_field(equals + 1, &value, why))
 		return -1;
-	if (!strcasecmp(name, "version"))
-		return parse_version(value, why);
+	if (!strcasecmp(name.text, "version"))
+		return parse_version(value.text, why);
 
-	key = key_find(name, strlen(name), false, why);
+	key = key_find(name.text, strlen(name.text), false, why);
 	if (!key)
 		return -1;
 	if (given_on[key - keys])
 		return refuse(why, "%s was already given on line %u", key->name,
 			      given_on[key - keys]);
-	if (key_parse(key, value, reader->config, why))
+	if (check_value(key, &value, why) || key_parse(key, value.text, reader->config, why))
 		return -1;
 	given_on[key - keys] = reader->line;
 	return 0;
@@ -171,11 +223,16 @@ static int parse_lines(struct reader *reader, char *text, const char *end, struc
 
 		if (!*stop && stop < end)
 			return refuse(why, "this is not text; save the file as UTF-8");
+		if (!*stop && reader->mixed)
+			break;
 		*stop = '\0';
 		if (parse_line(reader, text, why))
 			return -1;
 		text = next;
 	}
+	if (reader->mixed)
+		return refuse(why,
+			      "the file changes from UTF-16 to 8-bit text; save it all as UTF-8");
 	return 0;
 }
 
@@ -187,7 +244,7 @@ int config_parse(const uint8_t *bytes, size_t len, struct config *config, struct
 
 	if (!text)
 		return refuse(why, "%s", strerror(errno));
-	len = to_utf8(bytes, len, text);
+	len = to_utf8(bytes, len, text, &reader.mixed);
 	if (len && text[len - 1] == DOS_END)
 		text[--len] = '\0';
 	error = parse_lines(&reader, text, text + len, why);

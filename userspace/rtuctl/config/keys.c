@@ -8,8 +8,6 @@
 #include "config/keys.h"
 #include "config/rules.h"
 
-#define BAUD_MIN		50
-#define BAUD_MAX		12000000
 #define RS485_DELAY_MAX_MS	100	/* the serial core's limit */
 
 static const char * const parities[] = { "none", "even", "odd", NULL };
@@ -20,8 +18,18 @@ static const char * const roles[] = { "any", "master", "slave", NULL };
 static const char * const switches[] = { "off", "on", NULL };
 static const char * const crc_orders[] = { "standard", "either", NULL };
 
-#define LINE(field, kind) \
-	.name = #field, .type = (kind), .offset = offsetof(struct config, line.field)
+static const struct alias parity_aliases[] = {
+	{ "n", "none" }, { "no", "none" }, { "e", "even" }, { "o", "odd" }, { NULL, NULL },
+};
+
+static const struct alias switch_aliases[] = {
+	{ "0", "off" }, { "no", "off" }, { "false", "off" },
+	{ "1", "on" }, { "yes", "on" }, { "true", "on" }, { NULL, NULL },
+};
+
+#define ON_AND_OFF(words)	.choices = (words), .aliases = switch_aliases
+#define LINE(field, kind, bit) \
+	.name = #field, .type = (kind), .offset = offsetof(struct config, line.field), .keep = (bit)
 #define SETTING(field, kind, bit) \
 	.name = #field, .type = (kind), .offset = offsetof(struct config, settings.field), \
 	.mask = (bit)
@@ -30,20 +38,20 @@ static const char * const crc_orders[] = { "standard", "either", NULL };
 
 const struct key keys[KEYS_MAX] = {
 	{ .name = "port", .type = KEY_PATH, .offset = offsetof(struct config, port) },
-	{ LINE(baud, KEY_NUMBER), .min = BAUD_MIN, .max = BAUD_MAX },
-	{ LINE(parity, KEY_CHOICE), .choices = parities },
-	{ LINE(stop_bits, KEY_NUMBER), .min = 1, .max = 2 },
-	{ LINE(rs485, KEY_CHOICE), .choices = rs485_modes },
-	{ LINE(rs485_rts, KEY_CHOICE), .choices = levels },
-	{ LINE(rs485_before_ms, KEY_NUMBER), .max = RS485_DELAY_MAX_MS },
-	{ LINE(rs485_after_ms, KEY_NUMBER), .max = RS485_DELAY_MAX_MS },
+	{ LINE(baud, KEY_NUMBER, KEEP_BAUD), .min = BAUD_MIN, .max = BAUD_MAX },
+	{ LINE(parity, KEY_CHOICE, KEEP_PARITY), .choices = parities, .aliases = parity_aliases },
+	{ LINE(stop_bits, KEY_NUMBER, KEEP_STOP_BITS), .min = 1, .max = 2 },
+	{ LINE(rs485, KEY_CHOICE, 0), ON_AND_OFF(rs485_modes) },
+	{ LINE(rs485_rts, KEY_CHOICE, KEEP_RTS), .choices = levels },
+	{ LINE(rs485_before_ms, KEY_NUMBER, KEEP_BEFORE), .max = RS485_DELAY_MAX_MS },
+	{ LINE(rs485_after_ms, KEY_NUMBER, KEEP_AFTER), .max = RS485_DELAY_MAX_MS },
 	{ SETTING(mode, KEY_CHOICE, RTU_SET_MODE), .choices = modes },
 	{ SETTING(t15_us, KEY_TIME, RTU_SET_T15), IN_FORCE(t15_us), .min = RTU_SILENCE_MIN_US },
 	{ SETTING(t35_us, KEY_TIME, RTU_SET_T35), IN_FORCE(t35_us), .min = RTU_SILENCE_MIN_US },
 	{ SETTING(latency_us, KEY_TIME, RTU_SET_LATENCY), IN_FORCE(latency_us) },
 	{ SETTING(role, KEY_CHOICE, RTU_SET_ROLE), .choices = roles },
 	{ SETTING(address, KEY_ADDRESSES, RTU_SET_ADDRESS) },
-	{ SETTING(echo, KEY_CHOICE, RTU_SET_ECHO), .choices = switches },
+	{ SETTING(echo, KEY_CHOICE, RTU_SET_ECHO), ON_AND_OFF(switches) },
 	{ SETTING(crc_order, KEY_CHOICE, RTU_SET_CRC_ORDER), .choices = crc_orders },
 	{ SETTING(tx_gap_us, KEY_TIME, RTU_SET_TX_GAP), IN_FORCE(tx_gap_us) },
 	{ SETTING(max_age_ms, KEY_NUMBER, RTU_SET_MAX_AGE), .max = RTU_AGE_MAX_MS },
@@ -51,11 +59,13 @@ const struct key keys[KEYS_MAX] = {
 	{ SETTING(guard_ms, KEY_NUMBER, RTU_SET_GUARD), .max = RTU_WAIT_MAX_MS },
 	{ SETTING(hold_ms, KEY_NUMBER, RTU_SET_HOLD), .max = RTU_WAIT_MAX_MS },
 	{ SETTING(rules, KEY_RULES, RTU_SET_RULES) },
+	{ SETTING(listen_only, KEY_SWITCH, RTU_SET_LISTEN_ONLY), ON_AND_OFF(switches) },
 };
 
 void config_init(struct config *config)
 {
 	memset(config, 0, sizeof(*config));
+	config->line.keep = KEEP_RS485;
 	config->line.baud = 19200;
 	config->line.parity = PARITY_EVEN;
 	config->line.stop_bits = 1;
@@ -71,21 +81,28 @@ static bool is_named(const struct key *key, const char *name, size_t len)
 	return true;
 }
 
-const struct key *key_find(const char *name, size_t len, bool settings_only, struct why *why)
+static bool can_change(const struct key *key)
+{
+	return key->mask || (key->keep & KEEP_LINE);
+}
+
+const struct key *key_find(const char *name, size_t len, bool attached, struct why *why)
 {
 	const char *separator = "";
 
 	for (const struct key *key = keys; key->name; key++) {
 		if (!is_named(key, name, len))
 			continue;
-		if (key->mask || !settings_only)
+		if (can_change(key) || !attached)
 			return key;
-		why_printf(why, "%s is not a setting; give it to rtuctl attach", key->name);
+		why_printf(why,
+			   "%s is not a setting; run rtuctl detach, and give it to rtuctl attach",
+			   key->name);
 		return NULL;
 	}
 	why_printf(why, "unknown key '%.*s'; the keys are ", len < 40 ? (int)len : 40, name);
 	for (const struct key *key = keys; key->name; key++) {
-		if (key->mask || !settings_only) {
+		if (can_change(key) || !attached) {
 			why_printf(why, "%s%s%s", why->text, separator, key->name);
 			separator = ", ";
 		}
@@ -105,23 +122,37 @@ static int parse_time(const struct key *key, const char *value, uint32_t *time_u
 	return 0;
 }
 
+static bool is_keep(const char *value)
+{
+	return take_word(&value, "keep") && !*value;
+}
+
 int key_parse(const struct key *key, const char *value, struct config *config, struct why *why)
 {
+	const char *word = unalias(value, key->aliases);
 	void *field = (char *)config + key->offset;
 	uint32_t choice;
 
 	config->settings.mask |= key->mask;
 	config->given_on[key - keys] = 0;
+	config->line_given |= key->keep;
+	if (key->keep && is_keep(value)) {
+		config->line.keep |= key->keep;
+		return 0;
+	}
+	config->line.keep &= ~key->keep;
 	switch (key->type) {
 	case KEY_NUMBER:
 		return parse_number(key->name, value, key->min, key->max, field, why);
 	case KEY_TIME:
 		return parse_time(key, value, field, why);
 	case KEY_CHOICE:
-		if (parse_choice(key->name, value, key->choices, &choice, why))
+		if (parse_choice(key->name, word, key->choices, &choice, why))
 			return -1;
 		*(uint8_t *)field = choice;
 		return 0;
+	case KEY_SWITCH:
+		return parse_choice(key->name, word, key->choices, field, why);
 	case KEY_ADDRESSES:
 		return parse_addresses(value, field, why);
 	case KEY_RULES:
@@ -135,7 +166,7 @@ int key_parse(const struct key *key, const char *value, struct config *config, s
 }
 
 /* Takes the KEY=VALUE operands of a command. */
-int keys_parse(char * const *pairs, int count, bool settings_only, struct config *config,
+int keys_parse(char * const *pairs, int count, bool attached, struct config *config,
 	       struct why *why)
 {
 	bool given[KEYS_MAX] = { false };
@@ -146,7 +177,7 @@ int keys_parse(char * const *pairs, int count, bool settings_only, struct config
 
 		if (!equals)
 			return refuse(why, "'%.40s' is not KEY=VALUE", pairs[i]);
-		key = key_find(pairs[i], equals - pairs[i], settings_only, why);
+		key = key_find(pairs[i], equals - pairs[i], attached, why);
 		if (!key || key_parse(key, equals + 1, config, why))
 			return -1;
 		if (given[key - keys])
@@ -236,6 +267,8 @@ static const char *text_of(const struct key *key, const struct config *config, c
 	switch (key->type) {
 	case KEY_CHOICE:
 		return choice_name(key, *(const uint8_t *)field);
+	case KEY_SWITCH:
+		return choice_name(key, number_of(key, config));
 	case KEY_PATH:
 		return field;
 	case KEY_ADDRESSES:
@@ -255,7 +288,9 @@ void key_print(FILE *file, const struct key *key, const struct config *config)
 	char buffer[TEXT_SIZE];
 	const char *text = text_of(key, config, buffer);
 
-	if (text)
+	if (key->keep & config->line.keep)
+		fputs("keep", file);
+	else if (text)
 		print_escaped(file, text);
 	else
 		fprintf(file, "%u", number_of(key, config));

@@ -151,7 +151,7 @@ bool frame_fits(const uint8_t *frame, size_t len, enum rtu_kind kind)
 }
 
 /* A program on the tty may send any bytes at all. */
-bool record_is_frame(const struct rtu_record *record)
+bool record_is_frame(const struct record *record)
 {
 	if (record->len < RTU_FRAME_MIN)
 		return false;
@@ -160,7 +160,7 @@ bool record_is_frame(const struct rtu_record *record)
 }
 
 /* The kernel's judgement, which rests on the traffic too; failing that, the shape. */
-enum rtu_kind record_kind(const struct rtu_record *record)
+enum rtu_kind record_kind(const struct record *record)
 {
 	if (record->flags & (RTU_FLAG_REQUEST | RTU_FLAG_REPLY))
 		return record->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
@@ -298,7 +298,7 @@ static void decode_head(struct out *out, const uint8_t *frame, enum rtu_kind kin
 }
 
 void decode_frame(struct out *out, const uint8_t *frame, size_t len, enum rtu_kind kind,
-		  const struct rtu_record *request)
+		  const struct record *request)
 {
 	const struct layout *layout = layout_of(frame, kind);
 	size_t offset = tail_offset(layout), count = 0;

@@ -2,6 +2,7 @@
 #ifndef RTUCTL_DECODE_H
 #define RTUCTL_DECODE_H
 
+#include "modbus/whole.h"
 #include "text/out.h"
 
 enum function {
@@ -20,13 +21,13 @@ enum function {
 const char *function_name(unsigned int function);
 bool frame_fits(const uint8_t *frame, size_t len, enum rtu_kind kind);
 
-bool record_is_frame(const struct rtu_record *record);
-enum rtu_kind record_kind(const struct rtu_record *record);
+bool record_is_frame(const struct record *record);
+enum rtu_kind record_kind(const struct record *record);
 const char *reason_name(unsigned int reason);
 bool is_damage(unsigned int reason, uint32_t flags);
 
 /* request is what a reply answers, or NULL. */
 void decode_frame(struct out *out, const uint8_t *frame, size_t len, enum rtu_kind kind,
-		  const struct rtu_record *request);
+		  const struct record *request);
 
 #endif /* RTUCTL_DECODE_H */

@@ -49,19 +49,25 @@ struct heard {
 	unsigned int other_address;
 };
 
+/* When the request began on the wire. */
+static uint64_t start_of(struct rtu_port *port, const struct rtu_transaction *transaction)
+{
+	struct rtu_info info;
+
+	if (rtu_get_info(port, &info) || !info.baud)
+		return transaction->sent_ns;
+	return transaction->sent_ns -
+	       (transaction->len + RTU_CRC_SIZE) * NS_PER_S * info.char_bits / info.baud;
+}
+
 static void listen_back(struct rtu_port *port, const struct rtu_transaction *transaction,
 			struct heard *heard)
 {
 	uint64_t deadline_ns = transaction->sent_ns + transaction->timeout_ms * NS_PER_MS;
-	struct rtu_record record;
-	struct rtu_info info;
-	uint64_t begin_ns;
-
-	if (rtu_get_info(port, &info) || !info.baud)
-		return;
 	/* From the request's start, as a virtual port is faster than its baud rate. */
-	begin_ns = transaction->sent_ns -
-		   (transaction->len + RTU_CRC_SIZE) * NS_PER_S * info.char_bits / info.baud;
+	uint64_t begin_ns = start_of(port, transaction);
+	struct rtu_record record;
+
 	while (rtu_receive(port, &record, 1) == 1) {
 		if (record.end_ns < begin_ns || record.start_ns > deadline_ns)
 			continue;
@@ -88,7 +94,9 @@ static int explain_timeout(const struct master *master, const struct rtu_transac
 				   "damaged reply from device %u: %zu bytes were rejected (%s); see: rtuctl status %s",
 				   address, heard.damaged_bytes, reason_name(heard.reason),
 				   master->path);
-	if (heard.other_address)
+	if (transaction->reply.flags & RTU_FLAG_MAYBE_ECHO)
+		sprintf(other, ", only the request's echo");
+	else if (heard.other_address)
 		sprintf(other, ", though device %u answered", heard.other_address);
 	return set_failure(failure, STATUS_TIMEOUT,
 			   "timeout: no reply from device %u in %u ms%s; see: rtuctl status %s",
@@ -142,7 +150,7 @@ int judge_reply(const char *path, const struct rtu_transaction *transaction,
 	return STATUS_EXCEPTION;
 }
 
-int exchange(struct call *call, struct rtu_transaction *transaction)
+int exchange(struct call *call, struct rtu_transaction *transaction, uint64_t *begun_ns)
 {
 	struct failure failure;
 	struct master master;
@@ -151,6 +159,8 @@ int exchange(struct call *call, struct rtu_transaction *transaction)
 	if (status)
 		return status;
 	status = master_ask(&master, transaction, &failure);
+	if (!status && begun_ns)
+		*begun_ns = start_of(master.port, transaction);
 	master_close(&master);
 	return status ? report(call, &failure) : STATUS_OK;
 }

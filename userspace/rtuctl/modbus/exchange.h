@@ -21,7 +21,7 @@ int judge_reply(const char *path, const struct rtu_transaction *transaction,
 		struct failure *failure);
 
 /* Opens, asks, closes and reports a failure. The reply is yet to be judged. */
-int exchange(struct call *call, struct rtu_transaction *transaction);
+int exchange(struct call *call, struct rtu_transaction *transaction, uint64_t *begun_ns);
 /* Fails unless the reply is what the request asked for. */
 int exchange_verdict(struct call *call, const struct rtu_transaction *transaction);
 

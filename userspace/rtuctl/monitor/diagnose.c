@@ -4,6 +4,10 @@
  * weighed against the traffic, and one that a setting has cured is left out.
  */
 #include "monitor/diagnose.h"
+#include "port/nodes.h"
+
+#define GARBLED_MIN	3	/* fewer could be noise on a line that is set right */
+#define UNANSWERED_MIN	2
 
 /* One time in a hundred or more; a single time only if nothing speaks against it. */
 static bool often(uint64_t events, uint64_t chances)
@@ -40,6 +44,8 @@ static bool mostly_garbled(const struct snapshot *port)
 	const struct rtu_counters *counters = &port->counters;
 
 	return garbled(counters) > counters->crc_swapped &&
+	       garbled(counters) > counters->rx_frames &&
+	       (garbled(counters) >= GARBLED_MIN || counters->oversize) &&
 	       counters->rejected_bytes >= RTU_FRAME_MIN &&
 	       counters->rejected_bytes / 3 > counters->frame_bytes;
 }
@@ -115,6 +121,160 @@ static bool late(const struct snapshot *port)
 	return often(port->counters.late_replies, port->counters.transactions);
 }
 
+bool device_is_silent(const struct snapshot *port, unsigned int address)
+{
+	return address && port->unanswered[address] >= UNANSWERED_MIN;
+}
+
+static bool silent_device(const struct snapshot *port)
+{
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		if (device_is_silent(port, address))
+			return true;
+	return false;
+}
+
+static void silent_detail(FILE *file, const struct snapshot *port)
+{
+	uint8_t set[RTU_ADDRESS_SET_SIZE] = { 0 };
+	char text[ADDRESSES_TEXT_SIZE];
+
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		if (device_is_silent(port, address))
+			rtu_address_add(set, address);
+	format_addresses(set, text);
+	fprintf(file, ": device %s", text);
+}
+
+/* The counters know only of transactions, and the users of every face. */
+static void sum_requests(const struct snapshot *port, uint64_t *requests, uint64_t *timeouts)
+{
+	*requests = port->counters.transactions;
+	*timeouts = port->counters.timeouts;
+	for (size_t i = 0; i < port->user_count; i++) {
+		if (port->users[i].face == RTU_FACE_NATIVE)
+			continue;
+		*requests += port->users[i].requests;
+		*timeouts += port->users[i].timeouts;
+	}
+}
+
+static bool timeouts(const struct snapshot *port)
+{
+	uint64_t asked, missed;
+
+	sum_requests(port, &asked, &missed);
+	return !silence(port) && missed > port->counters.late_replies + 1 &&
+	       often(missed - port->counters.late_replies, asked);
+}
+
+static void timeouts_detail(FILE *file, const struct snapshot *port)
+{
+	uint64_t asked, missed;
+
+	sum_requests(port, &asked, &missed);
+	fprintf(file, ": %llu of %llu", (unsigned long long)missed, (unsigned long long)asked);
+}
+
+static bool has_tty_master(const struct snapshot *port)
+{
+	for (size_t i = 0; i < port->user_count; i++)
+		if (port->users[i].face == RTU_FACE_TTY && port->users[i].requests)
+			return true;
+	return false;
+}
+
+static bool filter(const struct snapshot *port)
+{
+	bool some = false;
+
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		some |= !rtu_address_has(port->settings.address, address);
+	return some && (port->settings.role == RTU_ROLE_MASTER ||
+			(port->counters.filtered && has_tty_master(port)));
+}
+
+static void filter_detail(FILE *file, const struct snapshot *port)
+{
+	char text[ADDRESSES_TEXT_SIZE];
+
+	format_addresses(port->settings.address, text);
+	fprintf(file, ": address=%s has withheld %llu frames", text,
+		(unsigned long long)port->counters.filtered);
+}
+
+/* One open is the holder's, and one program may have several. */
+static bool two_readers(const struct snapshot *port)
+{
+	return port->info.opens > 2 &&
+	       (port->opener_count != 1 || port->opener_files < port->info.opens - 1);
+}
+
+static void print_program(FILE *file, const struct program *program)
+{
+	fprintf(file, "%s (%d)", program->name[0] ? program->name : "a program", program->pid);
+}
+
+static void readers_detail(FILE *file, const struct snapshot *port)
+{
+	for (size_t i = 0; i < port->opener_count; i++) {
+		fputs(i ? ", " : ": ", file);
+		print_program(file, &port->openers[i]);
+	}
+	if (port->opener_count < 2)
+		fputs(" (sudo names them all)", file);
+	fprintf(file, "; " SHARED_NODE " is made for that", port->info.index);
+}
+
+static bool wants_other_line(const struct rtu_user *user)
+{
+	return user->baud || user->data_bits;
+}
+
+static bool other_line(const struct snapshot *port)
+{
+	for (size_t i = 0; i < port->user_count; i++)
+		if (wants_other_line(&port->users[i]))
+			return true;
+	return false;
+}
+
+static void other_line_detail(FILE *file, const struct snapshot *port)
+{
+	const struct rtu_info *info = &port->info;
+	const char *separator = ": ";
+
+	for (size_t i = 0; i < port->user_count; i++) {
+		const struct rtu_user *user = &port->users[i];
+		bool framing = user->data_bits;
+
+		if (!wants_other_line(user))
+			continue;
+		fputs(separator, file);
+		print_program(file, &port->user_programs[i]);
+		fprintf(file, " asks for %u %u%c%u", user->baud ? user->baud : info->baud,
+			framing ? user->data_bits : info->data_bits,
+			framing ? user->parity : info->parity,
+			framing ? user->stop_bits : info->stop_bits);
+		separator = ", ";
+	}
+}
+
+static bool exclusive(const struct snapshot *port)
+{
+	return port->info.opens == 1 && (port->info.state & RTU_STATE_EXCLUSIVE);
+}
+
+static bool stopped(const struct snapshot *port)
+{
+	return port->info.opens == 1 && (port->info.state & RTU_STATE_STOPPED);
+}
+
+static bool invalid(const struct snapshot *port)
+{
+	return often(port->counters.tx_invalid, port->counters.tx_bytes);
+}
+
 static bool busy(const struct snapshot *port)
 {
 	return often(port->counters.tx_busy, port->counters.tx_frames);
@@ -125,33 +285,57 @@ static bool stalled(const struct snapshot *port)
 	return often(port->counters.tx_stalled, port->counters.tx_frames);
 }
 
+#define LEFTOVER_CURE	"restart ldattach; or use rtuctl attach, which ends that by itself"
+
 static const struct fault faults[] = {
 	{ "baud", baud, "wrong baud rate or parity: most of what arrives is not a frame",
-	  "attach with the devices' baud rate and parity; if those match, swap wires A and B" },
+	  "find the devices' line with rtuctl scan --search; if it matches, swap A and B",
+	  NULL },
 	{ "parity", parity, "wrong parity: most of what arrives has parity errors",
-	  "attach with the devices' parity: --parity even, odd or none" },
+	  "set the devices' parity: parity=even, odd or none", NULL },
 	{ "fifo", fifo, "a FIFO or USB adapter batches the bytes, which defeats strict mode",
-	  "set mode=adaptive, or write 1 to the UART's rx_trig_bytes in sysfs" },
+	  "set mode=adaptive, or write 1 to the UART's rx_trig_bytes in sysfs", NULL },
 	{ "gaps", gaps, "a device pauses for more than t1.5 inside its frames",
-	  "set mode=adaptive, or raise t15_us" },
-	{ "echo", echo, "echo: the line returns what is sent", "set echo=on" },
-	{ "no_echo", no_echo, "echo is on, but what is sent does not come back", "set echo=off" },
+	  "set mode=adaptive, or raise t15_us", NULL },
+	{ "echo", echo, "echo: the line returns what is sent", "set echo=on", NULL },
+	{ "no_echo", no_echo, "echo is on, but what is sent does not come back",
+	  "set echo=off", NULL },
 	{ "crc_order", swapped, "swapped CRC: a device sends the high byte first",
-	  "set crc_order=either" },
+	  "set crc_order=either", NULL },
 	{ "bias", bias, "missing bias: the idle line makes stray 00 or FF bytes or breaks",
-	  "fit or switch on the bias resistors, at one place on the bus" },
+	  "fit or switch on the bias resistors, at one place on the bus", NULL },
 	{ "noise", noise, "noise: some frames arrive damaged",
-	  "check termination, shield and ground, and that no two devices share an address" },
+	  "check termination, shield and ground, and that no two devices share an address",
+	  NULL },
 	{ "collision", collision, "collisions: frames change while they are sent",
-	  "look for a second master, or a device that answers late" },
+	  "look for a second master, or a device that answers late", NULL },
 	{ "overrun", overrun, "overruns: the port loses bytes",
-	  "lower the baud rate, or the UART's rx_trig_bytes in sysfs" },
+	  "lower the baud rate, or the UART's rx_trig_bytes in sysfs", NULL },
 	{ "silence", silence, "nothing has ever answered",
-	  "check wiring, power, address, baud rate and parity, and whether --rs485 is needed" },
-	{ "late", late, "replies come after their timeout", "give the device a longer timeout" },
+	  "check wiring, power, address, baud rate and parity, and whether --rs485 is needed",
+	  NULL },
+	{ "late", late, "replies come after their timeout",
+	  "give the device a longer timeout", NULL },
 	{ "busy", busy, "the line does not fall silent, so frames are not sent",
-	  "look for a device that sends without pause, or for missing bias" },
-	{ "stalled", stalled, "the driver does not take frames", "turn flow control off" },
+	  "look for a device that sends without pause, or for missing bias", NULL },
+	{ "stalled", stalled, "the driver does not take frames", "turn flow control off", NULL },
+	{ "silent_device", silent_device, "the last requests got no valid reply",
+	  "check that device's power, wiring, address, baud rate and parity; rtuctl scan lists those that answer",
+	  silent_detail },
+	{ "timeouts", timeouts, "requests time out",
+	  "rtuctl top shows which devices miss them, and how long they take", timeouts_detail },
+	{ "filter", filter, "a filter keeps replies from the master on the tty", "set address=all",
+	  filter_detail },
+	{ "two_readers", two_readers, "programs share the tty and take each other's replies",
+	  "give each of them the /dev/ttyRTUN in place of the tty", readers_detail },
+	{ "other_line", other_line, "a program is served at the port's line, not at its own",
+	  "none if it gets its replies; else set the devices' baud and parity", other_line_detail },
+	{ "invalid", invalid, "a program writes to /dev/ttyRTUN what is no Modbus RTU frame",
+	  "set it to RTU, not ASCII or TCP", NULL },
+	{ "exclusive", exclusive, "a program has left the tty exclusive, so opens get EBUSY",
+	  LEFTOVER_CURE, NULL },
+	{ "stopped", stopped, "a program has left the tty's output stopped (TCOOFF)",
+	  LEFTOVER_CURE, NULL },
 };
 
 const struct fault *diagnose(const struct snapshot *snapshot, const struct fault *after)
@@ -160,4 +344,30 @@ const struct fault *diagnose(const struct snapshot *snapshot, const struct fault
 		if (faults[i].shows(snapshot))
 			return &faults[i];
 	return NULL;
+}
+
+const char *fault_symptom(const struct fault *fault, const struct snapshot *snapshot, char *text)
+{
+	FILE *file = fault->detail ? fmemopen(text, FAULT_TEXT_SIZE - 1, "w") : NULL;
+
+	if (!file)
+		return fault->symptom;
+	fputs(fault->symptom, file);
+	fault->detail(file, snapshot);
+	fclose(file);
+	text[FAULT_TEXT_SIZE - 1] = '\0';
+	return text;
+}
+
+const char *verdict(const struct snapshot *snapshot)
+{
+	const struct rtu_counters *counters = &snapshot->counters;
+	uint64_t asked, missed, damaged = garbled(counters);
+
+	sum_requests(snapshot, &asked, &missed);
+	if (!counters->rx_bytes)
+		return "Nothing received yet.";
+	if ((missed && missed >= asked / 100) || (damaged && damaged >= counters->rx_frames / 100))
+		return "A frame was damaged or missed, but that is too little to name a cause.";
+	return "No sign of a fault.";
 }

@@ -15,7 +15,7 @@
 
 #define MAGIC_NANOSECONDS	0xa1b23c4d
 #define LINKTYPE_EXPORTED_PDU	252
-#define PACKET_MAX		512
+#define PACKET_MAX		(RTU_LONG_FRAME_MAX + 256)
 
 #define PORT_TYPE_UDP		3
 #define MBAP_PROTOCOL		0
@@ -80,7 +80,7 @@ static void tag_string(struct packet *packet, enum tag tag, const char *string)
 	packet->len += padding;
 }
 
-static void add_frame(struct packet *packet, const struct rtu_record *record, uint16_t number)
+static void add_frame(struct packet *packet, const struct record *record, uint16_t number)
 {
 	bool reply = record_kind(record) == RTU_REPLY;
 	size_t len = record->len - RTU_CRC_SIZE;
@@ -96,7 +96,7 @@ static void add_frame(struct packet *packet, const struct rtu_record *record, ui
 	add_bytes(packet, record->data, len);
 }
 
-static void add_other(struct packet *packet, const struct rtu_record *record)
+static void add_other(struct packet *packet, const struct record *record)
 {
 	char column[32] = "not a frame";
 
@@ -108,7 +108,7 @@ static void add_other(struct packet *packet, const struct rtu_record *record)
 	add_bytes(packet, record->data, record->len);
 }
 
-void pcap_add(struct pcap *pcap, const struct rtu_record *record, uint64_t time_ns, bool answers)
+void pcap_add(struct pcap *pcap, const struct record *record, uint64_t time_ns, bool answers)
 {
 	uint32_t header[4] = { time_ns / NS_PER_S, time_ns % NS_PER_S };
 	struct packet packet = { 0 };

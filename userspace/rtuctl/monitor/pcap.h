@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "util.h"
+#include "modbus/whole.h"
 
 /* Errors stay in the stream, for ferror(). */
 struct pcap {
@@ -16,6 +16,6 @@ struct pcap {
 void pcap_begin(struct pcap *pcap);
 
 /* time_ns is since 1970; answers says that the record replies to its device's last request. */
-void pcap_add(struct pcap *pcap, const struct rtu_record *record, uint64_t time_ns, bool answers);
+void pcap_add(struct pcap *pcap, const struct record *record, uint64_t time_ns, bool answers);
 
 #endif /* RTUCTL_PCAP_H */

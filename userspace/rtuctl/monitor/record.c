@@ -16,6 +16,8 @@ static const struct {
 	{ RTU_FLAG_RECOVERED, "recovered" },
 	{ RTU_FLAG_TRANSACTION, "transaction" },
 	{ RTU_FLAG_LATE, "late" },
+	{ RTU_FLAG_PART, "part" },
+	{ RTU_FLAG_MAYBE_ECHO, "maybe_echo" },
 };
 
 static void print_flags(struct out *out, uint32_t flags)
@@ -34,7 +36,7 @@ static void print_flags(struct out *out, uint32_t flags)
 		out_end_list(out);
 }
 
-static void print_other(struct out *out, const struct rtu_record *record)
+static void print_other(struct out *out, const struct record *record)
 {
 	bool rejected = record->type == RTU_RECORD_REJECT;
 
@@ -49,8 +51,8 @@ static void print_other(struct out *out, const struct rtu_record *record)
 	}
 }
 
-void print_content(struct out *out, const struct rtu_record *record,
-		   const struct rtu_record *request)
+void print_content(struct out *out, const struct record *record,
+		   const struct record *request)
 {
 	if (record_is_frame(record))
 		decode_frame(out, record->data, record->len, record_kind(record), request);
@@ -58,7 +60,7 @@ void print_content(struct out *out, const struct rtu_record *record,
 		print_other(out, record);
 	if (request && out->json)
 		out_number(out, "response_us", response_us(request, record));
-	else if (request)
+	else if (request && response_us(request, record))
 		out_literal(out, "response", "%.1fms", (double)response_us(request, record) / 1000);
 	print_flags(out, record->flags);
 
@@ -71,8 +73,8 @@ void print_content(struct out *out, const struct rtu_record *record,
 	fputc(']', out->file);
 }
 
-void print_record(struct out *out, const struct rtu_record *record, uint64_t time_ns,
-		  const struct rtu_record *request)
+void print_record(struct out *out, const struct record *record, uint64_t time_ns,
+		  const struct record *request)
 {
 	const char *direction = record->type == RTU_RECORD_TX ? "tx" : "rx";
 	unsigned long long micros = time_ns % NS_PER_S / NS_PER_US;

@@ -2,14 +2,15 @@
 #ifndef RTUCTL_RECORD_H
 #define RTUCTL_RECORD_H
 
+#include "modbus/whole.h"
 #include "text/out.h"
 
 /* Prints one line. time_ns is since 1970; request is what the record answers, or NULL. */
-void print_record(struct out *out, const struct rtu_record *record, uint64_t time_ns,
-		  const struct rtu_record *request);
+void print_record(struct out *out, const struct record *record, uint64_t time_ns,
+		  const struct record *request);
 
 /* Prints what follows the time and direction on such a line, into an open object. */
-void print_content(struct out *out, const struct rtu_record *record,
-		   const struct rtu_record *request);
+void print_content(struct out *out, const struct record *record,
+		   const struct record *request);
 
 #endif /* RTUCTL_RECORD_H */

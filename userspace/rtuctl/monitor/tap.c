@@ -24,18 +24,38 @@ int tap_open(struct tap *tap, const char *path)
 	return 0;
 }
 
+/* Gives the number of records that are ready. */
+static int join_parts(struct tap *tap, const struct rtu_record *parts, int count)
+{
+	int ready = 0;
+
+	for (int i = 0; i < count; i++) {
+		if (!record_is_open(&tap->open) || !record_join(&tap->open, &parts[i])) {
+			if (record_is_open(&tap->open))
+				tap->records[ready++] = tap->open;
+			record_take(&tap->open, &parts[i]);
+		}
+		if (!record_is_open(&tap->open))
+			tap->records[ready++] = tap->open;
+	}
+	return ready;
+}
+
 /* Gives the number of records, which may be 0. Once asked to stop, it does not wait. */
 int tap_read(struct tap *tap, uint64_t deadline_ns)
 {
+	struct rtu_record parts[TAP_BATCH];
 	int count;
 
 	wait_for(rtu_fd(tap->port), POLLIN, deadline_ns);
 	if (stop_asked() && !tap->stop_ns)
 		tap->stop_ns = clock_ns(CLOCK_MONOTONIC);
-	count = rtu_receive(tap->port, tap->records, TAP_BATCH);
+	count = rtu_receive(tap->port, parts, TAP_BATCH);
 	tap->stopped = tap->stop_ns &&
-		       (count < TAP_BATCH || tap->records[count - 1].start_ns > tap->stop_ns);
-	return count < 0 && (errno == EAGAIN || errno == EINTR) ? 0 : count;
+		       (count < TAP_BATCH || parts[count - 1].start_ns > tap->stop_ns);
+	if (count < 0)
+		return errno == EAGAIN || errno == EINTR ? 0 : -1;
+	return join_parts(tap, parts, count);
 }
 
 void tap_close(struct tap *tap)

@@ -2,7 +2,7 @@
 #ifndef RTUCTL_TAP_H
 #define RTUCTL_TAP_H
 
-#include "util.h"
+#include "modbus/whole.h"
 
 #define TAP_BATCH	64
 
@@ -11,7 +11,8 @@ struct tap {
 	struct rtu_info info;
 	uint64_t stop_ns;	/* when it learnt of a request to stop, or 0 */
 	bool stopped;		/* and it has given all that came before */
-	struct rtu_record records[TAP_BATCH];
+	struct record open;	/* the first parts of a long frame */
+	struct record records[TAP_BATCH + 1];
 };
 
 /* These fail as librtu does. */

@@ -9,13 +9,21 @@
 #include "monitor/traffic.h"
 
 #define OVERDUE_NS	(RTU_DEFAULT_TIMEOUT_MS * NS_PER_MS)
+#define RESPONSE_MIN_NS	(100 * NS_PER_US)
 
-/* The silence between the two. Start times are estimates, and may overlap. */
-uint64_t response_us(const struct rtu_record *request, const struct rtu_record *reply)
+/*
+ * The silence between the two. On a port that is faster than its baud rate the
+ * reckoned times overlap, and the measured ones stand in. 0 if even those agree,
+ * as for two frames of one batch.
+ */
+uint64_t response_us(const struct record *request, const struct record *reply)
 {
-	if (reply->start_ns < request->end_ns)
-		return 0;
-	return (reply->start_ns - request->end_ns) / NS_PER_US;
+	uint64_t from_ns = request->type == RTU_RECORD_TX ? request->start_ns : request->end_ns;
+	uint64_t to_ns = reply->type == RTU_RECORD_TX ? reply->start_ns : reply->end_ns;
+
+	if (reply->start_ns >= request->end_ns + RESPONSE_MIN_NS)
+		return (reply->start_ns - request->end_ns) / NS_PER_US;
+	return to_ns >= from_ns + RESPONSE_MIN_NS ? (to_ns - from_ns) / NS_PER_US : 0;
 }
 
 static void add_loss(struct traffic *traffic, uint32_t lost)
@@ -26,7 +34,7 @@ static void add_loss(struct traffic *traffic, uint32_t lost)
 		traffic->devices[i].pending = false;
 }
 
-static void add_damage(struct traffic *traffic, const struct rtu_record *record)
+static void add_damage(struct traffic *traffic, const struct record *record)
 {
 	traffic->errors++;
 	/* Stray bytes come from the idle line, not from a device. */
@@ -34,7 +42,7 @@ static void add_damage(struct traffic *traffic, const struct rtu_record *record)
 		traffic->awaited->errors++;
 }
 
-static void add_request(struct traffic *traffic, const struct rtu_record *record)
+static void add_request(struct traffic *traffic, const struct record *record)
 {
 	struct device *device = &traffic->devices[record->data[0]];
 
@@ -46,7 +54,7 @@ static void add_request(struct traffic *traffic, const struct rtu_record *record
 	traffic->awaited = device->pending ? device : NULL;
 }
 
-static const struct rtu_record *add_reply(struct traffic *traffic, const struct rtu_record *record)
+static const struct record *add_reply(struct traffic *traffic, const struct record *record)
 {
 	struct device *device = &traffic->devices[record->data[0]];
 	uint64_t time_us;
@@ -73,7 +81,7 @@ static const struct rtu_record *add_reply(struct traffic *traffic, const struct 
 }
 
 /* Gives the request that the record answers, or NULL. */
-const struct rtu_record *traffic_add(struct traffic *traffic, const struct rtu_record *record)
+const struct record *traffic_add(struct traffic *traffic, const struct record *record)
 {
 	if (record->lost)
 		add_loss(traffic, record->lost);

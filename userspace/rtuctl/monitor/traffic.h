@@ -2,10 +2,10 @@
 #ifndef RTUCTL_TRAFFIC_H
 #define RTUCTL_TRAFFIC_H
 
-#include "util.h"
+#include "modbus/whole.h"
 
 struct device {
-	struct rtu_record request;	/* the last one */
+	struct record request;	/* the last one */
 	bool pending;			/* which has had no reply */
 	unsigned long long requests, replies, exceptions, timeouts, errors;
 	uint64_t responses, response_sum_us, response_min_us, response_max_us;
@@ -18,9 +18,9 @@ struct traffic {
 	unsigned long long bytes, frames, errors, lost;
 };
 
-const struct rtu_record *traffic_add(struct traffic *traffic, const struct rtu_record *record);
+const struct record *traffic_add(struct traffic *traffic, const struct record *record);
 unsigned long long traffic_timeouts(const struct traffic *traffic, const struct device *device,
 				    uint64_t now_ns);
-uint64_t response_us(const struct rtu_record *request, const struct rtu_record *reply);
+uint64_t response_us(const struct record *request, const struct record *reply);
 
 #endif /* RTUCTL_TRAFFIC_H */

@@ -7,7 +7,11 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "port/nodes.h"
 #include "port/serial.h"
+
+#define PARITY_FLAGS	(PARENB | PARODD | CMSPAR)
+#define RTS_FLAGS	(SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)
 
 int serial_open(struct serial *serial, const char *path)
 {
@@ -27,6 +31,13 @@ int serial_open(struct serial *serial, const char *path)
 	return -1;
 }
 
+int serial_open_attached(struct serial *serial, const char *path, const struct rtu_info *info)
+{
+	char tty[PATH_MAX];
+
+	return tty_path(path, info, tty) ? -1 : serial_open(serial, tty);
+}
+
 /* Programs that use plain termios can read back only these. */
 static tcflag_t baud_flag(uint32_t baud)
 {
@@ -42,26 +53,76 @@ static tcflag_t baud_flag(uint32_t baud)
 	return BOTHER;
 }
 
+static void put_line(struct termios2 *termios, const struct line *line)
+{
+	if (!(line->keep & KEEP_BAUD)) {
+		termios->c_cflag &= ~(CBAUD | CIBAUD);
+		termios->c_cflag |= baud_flag(line->baud);
+		termios->c_ispeed = line->baud;
+		termios->c_ospeed = line->baud;
+	}
+	if (!(line->keep & KEEP_PARITY)) {
+		termios->c_cflag &= ~PARITY_FLAGS;
+		termios->c_cflag |= (line->parity != PARITY_NONE ? PARENB : 0) |
+				    (line->parity == PARITY_ODD ? PARODD : 0);
+	}
+	if (!(line->keep & KEEP_STOP_BITS))
+		termios->c_cflag = (termios->c_cflag & ~CSTOPB) |
+				   (line->stop_bits == 2 ? CSTOPB : 0);
+	/* INPCK makes the driver flag damaged bytes. */
+	termios->c_iflag = (termios->c_iflag & ~IGNPAR) | INPCK;
+}
+
+int serial_change_line(struct serial *serial, const struct line *line)
+{
+	struct termios2 termios = serial->old_termios;
+
+	put_line(&termios, line);
+	return ioctl(serial->fd, TCSETS2, &termios);
+}
+
 int serial_set_line(struct serial *serial, const struct line *line)
 {
 	struct termios2 termios = serial->old_termios;
 
-	/* INPCK makes the driver flag damaged bytes. */
-	termios.c_iflag = INPCK;
+	termios.c_iflag = 0;
 	termios.c_oflag = 0;
 	termios.c_lflag = 0;
-	termios.c_cflag = (termios.c_cflag & HUPCL) | CS8 | CREAD | CLOCAL | baud_flag(line->baud);
-	if (line->parity != PARITY_NONE)
-		termios.c_cflag |= PARENB;
-	if (line->parity == PARITY_ODD)
-		termios.c_cflag |= PARODD;
-	if (line->stop_bits == 2)
-		termios.c_cflag |= CSTOPB;
-	termios.c_ispeed = line->baud;
-	termios.c_ospeed = line->baud;
+	termios.c_cflag &= HUPCL | CBAUD | PARITY_FLAGS | CSTOPB;
+	termios.c_cflag |= CS8 | CREAD | CLOCAL;
 	termios.c_cc[VMIN] = 1;
 	termios.c_cc[VTIME] = 0;
+	put_line(&termios, line);
 	return ioctl(serial->fd, TCSETS2, &termios);
+}
+
+struct line serial_old_line(const struct serial *serial)
+{
+	tcflag_t flags = serial->old_termios.c_cflag;
+
+	return (struct line){
+		.baud = serial->old_termios.c_ospeed,
+		.parity = !(flags & PARENB) ? PARITY_NONE :
+			  flags & PARODD ? PARITY_ODD : PARITY_EVEN,
+		.stop_bits = flags & CSTOPB ? 2 : 1,
+	};
+}
+
+/* Termination and the like are the board's business, and so is whatever was not given. */
+static struct serial_rs485 rs485_on(struct serial_rs485 rs485, const struct line *line)
+{
+	rs485.flags |= SER_RS485_ENABLED;
+	if (!(line->keep & KEEP_RTS) || !(rs485.flags & RTS_FLAGS) ||
+	    (rs485.flags & RTS_FLAGS) == RTS_FLAGS) {
+		rs485.flags &= ~RTS_FLAGS;
+		rs485.flags |= line->rs485_rts == RTS_HIGH ? SER_RS485_RTS_ON_SEND :
+							     SER_RS485_RTS_AFTER_SEND;
+	}
+	if (!(line->keep & KEEP_BEFORE))
+		rs485.delay_rts_before_send = line->rs485_before_ms;
+	if (!(line->keep & KEEP_AFTER))
+		rs485.delay_rts_after_send = line->rs485_after_ms;
+	return rs485;
 }
 
 /* A driver drops what it cannot do, and says so only in what it hands back. */
@@ -85,16 +146,8 @@ int serial_set_rs485(struct serial *serial, const struct line *line)
 		return on ? -1 : 0;
 	if (!on && !(serial->old_rs485.flags & SER_RS485_ENABLED))
 		return 0;
-	if (on) {
-		/* Termination and the like are the board's business. */
-		wanted = serial->old_rs485;
-		wanted.flags &= ~(SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND);
-		wanted.flags |= SER_RS485_ENABLED;
-		wanted.flags |= line->rs485_rts == RTS_HIGH ? SER_RS485_RTS_ON_SEND :
-							      SER_RS485_RTS_AFTER_SEND;
-		wanted.delay_rts_before_send = line->rs485_before_ms;
-		wanted.delay_rts_after_send = line->rs485_after_ms;
-	}
+	if (on)
+		wanted = rs485_on(serial->old_rs485, line);
 	got = wanted;
 	if (ioctl(serial->fd, TIOCSRS485, &got))
 		return -1;
@@ -139,6 +192,9 @@ int serial_attach(struct serial *serial)
 /* After a hang-up each of these fails, and there is nothing left to restore. */
 void serial_restore_and_close(struct serial *serial)
 {
+	/* N_TTY would send back what arrives before the close. */
+	if (serial->listen_only)
+		serial->old_termios.c_lflag &= ~(ECHO | ECHONL);
 	if (serial->attached)
 		ioctl(serial->fd, TIOCSETD, &serial->old_ldisc);
 	if (serial->rs485_changed)

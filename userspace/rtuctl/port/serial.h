@@ -26,13 +26,20 @@ struct serial {
 	struct serial_rs485 old_rs485;
 	bool rs485_changed;
 	bool attached;
+	bool listen_only;
 };
 
 /* These return 0, or -1 with errno. */
 int serial_open(struct serial *serial, const char *path);
+/* Opens the tty behind any name of an attached port. */
+int serial_open_attached(struct serial *serial, const char *path, const struct rtu_info *info);
+/* The first makes the tty raw; the second changes only speed and framing. */
 int serial_set_line(struct serial *serial, const struct line *line);
+int serial_change_line(struct serial *serial, const struct line *line);
 int serial_set_rs485(struct serial *serial, const struct line *line);
 int serial_attach(struct serial *serial);
+
+struct line serial_old_line(const struct serial *serial);
 void serial_restore_and_close(struct serial *serial);
 
 #endif /* RTUCTL_SERIAL_H */

@@ -48,8 +48,8 @@ static void print_orders(FILE *file, const struct items *items, struct format fo
 	fprintf(file, "%7u %-6s", items->target.start + at, type_names[format.type]);
 	for (format.order = 0; format.order < ORDERS; format.order++) {
 		value_at(items, &format, at, &value);
-		fprintf(file, " %*s", value.kind == VALUE_STRING ? 0 : VALUE_COLUMN - (int)value.len,
-			"");
+		fprintf(file, " %*s",
+			value.kind == VALUE_STRING ? 0 : VALUE_COLUMN - (int)value.len, "");
 		out_value(&(struct out){ .file = file }, NULL, &value);
 	}
 	fputc('\n', file);

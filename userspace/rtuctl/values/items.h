@@ -6,10 +6,9 @@
 #include "modbus/target.h"
 #include "values/value.h"
 
-#define FORMAT_OPTIONS \
-	{ "type", 0, "TYPE", "u16, s16, u32, s32, u64, s64, f32, f64 or string" }, \
-	{ "order", 0, "ORDER", "abcd (high byte first), cdab, badc or dcba" }, \
-	{ "scale", 0, "FACTOR", "the value is the device's number times this" }
+#define TYPE_OPTION	{ "type", 0, "TYPE", "u16, s16, u32, s32, u64, s64, f32, f64 or string" }
+#define ORDER_OPTION	{ "order", 0, "ORDER", "abcd (high byte first), cdab, badc or dcba" }
+#define SCALE_OPTION	{ "scale", 0, "FACTOR", "the value is the device's number times this" }
 
 /* What one read or write carries. */
 struct items {

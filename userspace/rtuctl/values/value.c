@@ -123,8 +123,9 @@ static void decode_string(const struct format *format, const uint16_t *registers
 static void print_float(const struct format *format, uint64_t bits, struct value *value)
 {
 	bool single = format->type == TYPE_F32;
-	double number = single ? (union single){ .bits = bits }.number :
-				 (union twice){ .bits = bits }.number;
+	union single narrow = { .bits = bits };
+	union twice wide = { .bits = bits };
+	double number = single ? narrow.number : wide.number;
 
 	if (!isfinite(number)) {
 		value->kind = VALUE_NOT_FINITE;
@@ -203,7 +204,9 @@ static int encode_float(const struct format *format, const char *text,
 		raw = single.number;
 		*bits = single.bits;
 	} else {
-		*bits = (union twice){ .number = raw }.bits;
+		union twice twice = { .number = raw };
+
+		*bits = twice.bits;
 	}
 	if (!isfinite(raw) || (raw == 0 && number->digits[0]))
 		return refuse(why, "'%.40s' does not fit: it is too %s for %s", text,

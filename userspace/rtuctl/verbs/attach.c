@@ -5,16 +5,20 @@
 #include <errno.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/verb.h"
 #include "cli/wait.h"
 #include "config/config.h"
 #include "port/describe.h"
+#include "port/holder.h"
 #include "port/notify.h"
-#include "port/serial.h"
+
+#define WAIT_MAX_S	86400
+#define LOOK_AGAIN_MS	250
 
 /* Options that are keys by another spelling. */
-static const char * const key_options[] = { "baud", "parity", "stop-bits", "rs485" };
+static const char * const key_options[] = { "baud", "parity", "stop-bits", "rs485", "listen-only" };
 
 static int set_key(const char *name, const char *value, struct config *config, struct why *why)
 {
@@ -31,6 +35,10 @@ static int gather(struct call *call, struct config *config, struct why *why)
 	config_init(config);
 	if (file && config_read(file, config, why))
 		return refuse(why, "%s: %s", file, why->text);
+	if (option(call, "keep")) {
+		config->line.keep |= KEEP_LINE;
+		config->line_given |= KEEP_LINE;
+	}
 	if (count && (operands[0][0] == '/' || !strchr(operands[0], '='))) {
 		if (set_key("port", *operands++, config, why))
 			return -1;
@@ -53,8 +61,10 @@ static int gather(struct call *call, struct config *config, struct why *why)
 	return refuse(why, "usage: rtuctl attach %s", call->verb->operands);
 }
 
-static void print_config(struct out *out, const struct config *config)
+static void print_config(struct out *out, struct config *config)
 {
+	if (config->line.rs485 != RS485_ON)
+		config->line.keep &= ~KEEP_RS485;
 	if (out->json) {
 		out_object(out, NULL);
 		out_number(out, "version", CONFIG_VERSION);
@@ -72,8 +82,16 @@ static void print_config(struct out *out, const struct config *config)
 		key_print(stdout, key, config);
 		putchar('\n');
 	}
-	if (out->json)
-		out_end_object(out);
+	if (!out->json)
+		return;
+	if (config->line.keep) {
+		out_list(out, "kept");
+		for (const struct key *key = keys; key->name; key++)
+			if (key->keep & config->line.keep)
+				out_string(out, NULL, key->name);
+		out_end_list(out);
+	}
+	out_end_object(out);
 }
 
 static int fail_open(struct call *call, const char *path)
@@ -115,6 +133,7 @@ static int set_up(struct call *call, struct serial *serial, const struct config 
 {
 	const char *path = config->port;
 
+	serial->listen_only = config->settings.listen_only;
 	if (serial_set_line(serial, &config->line))
 		return fail_open(call, path);
 	if (serial_set_rs485(serial, &config->line))
@@ -128,88 +147,125 @@ static int set_up(struct call *call, struct serial *serial, const struct config 
 			    "discipline %d is not n_rtu; run: modprobe n_rtu ldisc=NUMBER",
 			    RTU_LDISC);
 	if (config->settings.mask && ioctl(serial->fd, RTU_IOC_SET_SETTINGS, &config->settings))
-		return fail_settings(call, path);
+		return fail_settings(call, path, serial->fd, config->settings.mask);
 	if (!ioctl(serial->fd, RTU_IOC_GET_INFO, info))
 		note_overruled(&config->settings, info);
 	return STATUS_OK;
 }
 
-/* Drivers round baud rates a little, and a pty has no parity to get wrong. */
-static bool line_took(const struct line *line, const struct rtu_info *info)
+static void tell_origin(struct out *out, const struct serial *serial, const struct config *config)
 {
-	uint32_t off = info->baud > line->baud ? info->baud - line->baud : line->baud - info->baud;
+	struct line old = serial_old_line(serial);
+	char text[PORT_TEXT_SIZE];
 
-	return !strncmp(info->tty, "pts", 3) ||
-	       (off <= line->baud / 50 && (char)info->parity == "NEO"[line->parity] &&
-		info->stop_bits == line->stop_bits);
+	if (out->json)
+		out_object(out, "origin");
+	else
+		fputs("line:", stdout);
+	for (const struct key *key = keys; key->name; key++) {
+		const char *origin = key->keep & config->line.keep ? "kept" :
+				     key->keep & config->line_given ? "given" : "default";
+
+		if (!(key->keep & KEEP_LINE))
+			continue;
+		if (out->json)
+			out_string(out, key->name, origin);
+		else
+			printf("%s %s %s", key->keep == KEEP_BAUD ? "" : ",", key->name, origin);
+	}
+	if (out->json)
+		out_end_object(out);
+	else if (~config->line_given & KEEP_LINE)
+		printf("; the port had %s, which --keep keeps\n", describe_line(&old, text));
+	else
+		putchar('\n');
 }
 
-static void announce(struct out *out, const struct line *line, const struct rtu_info *info)
+static void announce(struct out *out, const struct serial *serial, const struct config *config,
+		     const struct rtu_info *info)
 {
 	char text[PORT_TEXT_SIZE];
 
-	if (!line_took(line, info))
-		note("warning: the driver cannot do %u 8%c%u", line->baud, "NEO"[line->parity],
-		     line->stop_bits);
+	note_if_not_taken(&config->line, info);
 	if (out->json) {
 		out_object(out, NULL);
 		out_port(out, info);
+		tell_origin(out, serial, config);
 		out_end_object(out);
 	} else {
-		printf("attached %s\n", describe_port(info, text));
+		printf("attached %s%s\n", describe_port(info, text),
+		       serial->listen_only ? ", listening only" : "");
+		tell_origin(out, serial, config);
 	}
 	fflush(stdout);
 	if (notify_ready())
 		note("warning: cannot reach NOTIFY_SOCKET: %s", strerror(errno));
 }
 
-static int hold(struct call *call, const struct serial *serial, const struct config *config,
+/* Holds the port, then restores and closes it. */
+static int hold(struct call *call, struct serial *serial, const struct config *config,
 		const struct rtu_info *info)
 {
-	/* The node tells of a detach too, and polling it leaves the tty's frames alone. */
-	struct rtu_port *port = rtu_open(config->port, O_WRONLY);
-	int events = 0;
+	struct holder holder;
+	bool stopped;
 
-	announce(&call->out, &config->line, info);
-	while (!events && !stop_asked())
-		events = wait_for(port ? rtu_fd(port) : serial->fd, 0, NO_DEADLINE);
-	rtu_close(port);
-	if (!events)
+	holder_begin(&holder, config->port, serial->fd, info->index);
+	announce(&call->out, serial, config, info);
+	stopped = holder_run(&holder);
+	serial_restore_and_close(serial);
+	holder_end(&holder);
+	if (stopped)
 		return STATUS_OK;
 	return fail(call, STATUS_PORT, "%s is gone: it was unplugged, hung up or detached",
 		    config->port);
 }
 
+/* False when asked to stop. */
+static bool await_port(const char *path, uint32_t wait_s)
+{
+	uint64_t deadline_ns = after_ms(1000 * wait_s);
+
+	if (wait_s && access(path, F_OK) && errno == ENOENT)
+		note("waiting up to %u s for %s; is it plugged in?", wait_s, path);
+	while (!stop_asked() && !has_passed(deadline_ns) && access(path, F_OK) && errno == ENOENT)
+		wait_for(-1, 0, after_ms(LOOK_AGAIN_MS));
+	return !stop_asked();
+}
+
 static int attach(struct call *call)
 {
 	struct rtu_info info = { 0 };
+	uint32_t wait_s = 0;
 	struct config config;
 	struct serial serial;
 	struct why why;
 	int index, status;
 
-	if (gather(call, &config, &why))
+	if (gather(call, &config, &why) ||
+	    option_number(call, "wait", 0, WAIT_MAX_S, &wait_s, &why))
 		return fail_usage(call, &why);
 	if (option(call, "check")) {
 		print_config(&call->out, &config);
 		return STATUS_OK;
 	}
+	/* Nothing may end the process between here and restoring the port. */
+	catch_stop();
+	signal(SIGPIPE, SIG_IGN);
+	if (!await_port(config.port, wait_s))
+		return STATUS_OK;
 	index = rtu_find(config.port);
 	if (index >= 0)
 		return fail(call, STATUS_PORT,
-			    "%s is already attached, as /dev/rtu%d; rtuctl set changes its settings",
+			    "%s is already attached, as /dev/rtu%d; rtuctl set changes its line and settings, and rtuctl detach frees it",
 			    config.port, index);
 	if (errno != ENXIO)
 		return fail_open(call, config.port);
 
-	/* Nothing may end the process between here and restoring the port. */
-	catch_stop();
-	signal(SIGPIPE, SIG_IGN);
 	if (serial_open(&serial, config.port))
 		return fail_open(call, config.port);
 	status = set_up(call, &serial, &config, &info);
 	if (!status)
-		status = hold(call, &serial, &config, &info);
+		return hold(call, &serial, &config, &info);
 	serial_restore_and_close(&serial);
 	return status;
 }
@@ -221,13 +277,16 @@ const struct verb attach_verb = {
 	.summary = "Attach a serial port, and hold it until stopped",
 	.details = "The keys are those of rtuctl set, and baud, parity, stop_bits,\n"
 		   "rs485=keep|on|off, rs485_rts=high|low, rs485_before_ms and rs485_after_ms.\n"
-		   "A file may give these and the port; see rtu-port(5). On exit the port is\n"
-		   "put back as it was.\n",
+		   "Each of these takes keep, for what the port has. A file may give them and\n"
+		   "the port; see rtu-port(5). On exit the port is put back as it was.\n",
 	.options = {
 		{ "baud", 'b', "RATE", "bits a second (19200)" },
 		{ "parity", 'p', "PARITY", "even, odd or none (even)" },
 		{ "stop-bits", 's', "N", "1 or 2 (1)" },
-		{ "rs485", 0, NULL, "let the driver switch the transceiver with RTS" },
+		{ "keep", 'k', NULL, "keep the port's baud rate, parity and stop bits" },
+		{ "rs485", 0, ON_OR_OFF, "let the driver switch the transceiver with RTS" },
+		{ "listen-only", 0, ON_OR_OFF, "let no program send" },
+		{ "wait", 0, "SECONDS", "wait this long for a port that is missing" },
 		{ "config", 'c', "FILE", "take the port and keys from FILE" },
 		{ "check", 0, NULL, "only print the keys as they were understood" },
 	},

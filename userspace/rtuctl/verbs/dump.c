@@ -49,7 +49,7 @@ static int take_options(struct call *call, struct dump *dump, struct why *why)
 	return option_number(call, "count", 1, UINT32_MAX, &dump->limit, why);
 }
 
-static bool is_wanted(const struct dump *dump, const struct rtu_record *record)
+static bool is_wanted(const struct dump *dump, const struct record *record)
 {
 	if (record_is_frame(record))
 		return rtu_address_has(dump->addresses, record->data[0]);
@@ -61,11 +61,11 @@ static bool is_done(const struct dump *dump)
 	return dump->limit && dump->frames >= dump->limit;
 }
 
-static int show(struct call *call, struct dump *dump, struct rtu_record *record)
+static int show(struct call *call, struct dump *dump, struct record *record)
 {
 	/* Read afresh each time, so that times follow a clock that is set. */
 	uint64_t time_ns = record->start_ns + clock_ns(CLOCK_REALTIME) - clock_ns(CLOCK_MONOTONIC);
-	const struct rtu_record *request = traffic_add(&dump->traffic, record);
+	const struct record *request = traffic_add(&dump->traffic, record);
 
 	dump->lost += record->lost;
 	if (!is_wanted(dump, record))

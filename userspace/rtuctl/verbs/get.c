@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "cli/verb.h"
-#include "config/keys.h"
+#include "port/describe.h"
 
 struct listing {
 	const struct key *keys[KEYS_MAX];
@@ -74,6 +74,7 @@ static int get(struct call *call)
 	if (failed)
 		return fail_port(call, call->operands[0]);
 
+	listing.given.line = line_of(&info);
 	listing.in_force = listing.given;
 	for (size_t i = 0; i < listing.count; i++)
 		key_resolve(listing.keys[i], &listing.in_force, &info);

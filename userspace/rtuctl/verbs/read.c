@@ -34,7 +34,8 @@ static int parse_count(const struct call *call, int at, struct items *items, str
 	items->count = count * width;
 	if (width > 1 && items->count > RTU_READ_REGISTERS_MAX)
 		return refuse(why, "one read takes 1 to %u values of %s, not %u",
-			      RTU_READ_REGISTERS_MAX / width, type_names[items->format.type], count);
+			      RTU_READ_REGISTERS_MAX / width, type_names[items->format.type],
+			      count);
 	return check_span(items->target.address, items->target.table, items->target.start,
 			  items->count, why);
 }
@@ -198,7 +199,9 @@ const struct verb read_verb = {
 		   "125 registers or 2000 bits. In a log, a failed poll is a row with its cause.\n",
 	.options = {
 		TIMEOUT_OPTION,
-		FORMAT_OPTIONS,
+		TYPE_OPTION,
+		ORDER_OPTION,
+		SCALE_OPTION,
 		{ "all-types", 0, NULL, "show the registers in every type and order" },
 		{ "every", 0, "MS", "poll at this interval until stopped" },
 		{ "polls", 0, "N", "stop after N polls" },

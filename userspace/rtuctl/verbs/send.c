@@ -88,18 +88,23 @@ static int send_plain(struct call *call, const struct hex *frame)
 }
 
 static int report_reply(struct call *call, const struct hex *frame,
-			struct rtu_transaction *transaction)
+			const struct rtu_transaction *transaction, uint64_t begun_ns)
 {
-	struct rtu_record request = { .end_ns = transaction->sent_ns, .len = frame->len };
+	struct record request = {
+		.start_ns = begun_ns, .end_ns = transaction->sent_ns, .len = frame->len,
+		.type = RTU_RECORD_TX,
+	};
 	struct out *out = &call->out;
+	struct record reply;
 	int status;
 
 	memcpy(request.data, frame->bytes, frame->len);
-	transaction->reply.flags |= RTU_FLAG_REPLY;
+	record_take(&reply, &transaction->reply);
+	reply.flags |= RTU_FLAG_REPLY;
 	out_object(out, NULL);
 	if (out->json)
 		out_hex(out, "sent", frame->bytes, frame->len);
-	print_content(out, &transaction->reply, &request);
+	print_content(out, &reply, &request);
 	/* A failure is a part of the JSON object, but comes after the line of text. */
 	if (!out->json)
 		out_end_object(out);
@@ -112,6 +117,7 @@ static int report_reply(struct call *call, const struct hex *frame,
 static int run(struct call *call)
 {
 	struct rtu_transaction transaction;
+	uint64_t begun_ns = 0;
 	struct hex frame;
 	struct why why;
 	int status;
@@ -127,12 +133,12 @@ static int run(struct call *call)
 	if (!option(call, "force") && check_request(frame.bytes, frame.len, &why))
 		return fail(call, STATUS_USAGE, "%s; --force sends it anyway", why.text);
 
-	status = exchange(call, &transaction);
+	status = exchange(call, &transaction, &begun_ns);
 	if (status)
 		return status;
 	if (!frame.bytes[0])
 		return report_sent(&call->out, &frame);
-	return report_reply(call, &frame, &transaction);
+	return report_reply(call, &frame, &transaction, begun_ns);
 }
 
 const struct verb send_verb = {

@@ -2,36 +2,65 @@
 /*
  * rtuctl set: change settings, all or none.
  */
+#include <unistd.h>
+
 #include "cli/verb.h"
-#include "config/keys.h"
+#include "port/describe.h"
+#include "port/serial.h"
+
+/* The line first, as the times that the settings may have depend on it. */
+static int apply(struct call *call, struct rtu_port *port, const struct config *config)
+{
+	bool with_line = ~config->line.keep & KEEP_LINE;
+	const char *path = call->operands[0];
+	int status = STATUS_OK;
+	struct serial serial;
+	struct rtu_info info;
+
+	if (rtu_get_info(port, &info))
+		return fail_port(call, path);
+	if (with_line && serial_open_attached(&serial, path, &info))
+		return fail_tty(call, path);
+	if (with_line && serial_change_line(&serial, &config->line))
+		status = fail_tty(call, path);
+	else if (rtu_set_settings(port, &config->settings))
+		status = fail_settings(call, path, rtu_fd(port), config->settings.mask);
+	if (with_line && status)
+		serial_restore_and_close(&serial);
+	else if (with_line)
+		close(serial.fd);
+
+	if (!status && !rtu_get_info(port, &info)) {
+		note_if_not_taken(&config->line, &info);
+		note_overruled(&config->settings, &info);
+	}
+	return status;
+}
 
 static int set(struct call *call)
 {
-	const char *path = call->operands[0];
 	struct rtu_port *port;
-	struct rtu_info info;
 	struct config config;
 	struct why why;
-	int error;
+	int status;
 
 	config_init(&config);
+	config.line.keep |= KEEP_LINE;
 	if (keys_parse(call->operands + 1, call->count - 1, true, &config, &why) ||
 	    keys_check(&config, &why))
 		return fail_usage(call, &why);
-	port = rtu_open(path, O_WRONLY);
+	port = rtu_open(call->operands[0], O_WRONLY);
 	if (!port)
-		return fail_port(call, path);
-	error = rtu_set_settings(port, &config.settings);
-	if (!error && !rtu_get_info(port, &info))
-		note_overruled(&config.settings, &info);
+		return fail_port(call, call->operands[0]);
+	status = apply(call, port, &config);
 	rtu_close(port);
-	if (error)
-		return fail_settings(call, path);
+	if (status)
+		return status;
 
 	if (call->out.json) {
 		out_object(&call->out, NULL);
 		for (const struct key *key = keys; key->name; key++)
-			if (key->mask & config.settings.mask)
+			if ((key->mask & config.settings.mask) || (key->keep & ~config.line.keep))
 				key_out(&call->out, key, &config);
 		out_end_object(&call->out);
 	}
@@ -43,7 +72,7 @@ const struct verb set_verb = {
 	.operands = "PORT KEY=VALUE...",
 	.min_operands = 2,
 	.max_operands = ANY_NUMBER,
-	.summary = "Change settings, all at once",
+	.summary = "Change the line and settings, all at once",
 	.details = "The keys, with their defaults first:\n"
 		   "  mode=adaptive|strict       how frames are found\n"
 		   "  t15_us=auto|N              the longest silence inside a frame\n"
@@ -58,6 +87,8 @@ const struct verb set_verb = {
 		   "  turnaround_ms=100          how long a broadcast holds the bus\n"
 		   "  guard_ms=250               how long the bus is held for a late reply\n"
 		   "  hold_ms=1000               how long a request on the tty holds the bus\n"
-		   "  rules=none|RULE,...        vendor lengths: 65:request:8,65:reply:5+u8@2\n",
+		   "  rules=none|RULE,...        vendor lengths: 65:request:8,65:reply:5+u8@2\n"
+		   "  listen_only=off|on         whether no program may send\n"
+		   "and the line: baud=RATE, parity=none|even|odd and stop_bits=1|2.\n",
 	.run = set,
 };

@@ -77,13 +77,78 @@ static bool always_shown(const struct counter *counter)
 	       counter->offset == offsetof(struct rtu_counters, tx_frames);
 }
 
+static void name_face(const struct snapshot *snapshot, const struct rtu_user *user, char *text)
+{
+	if (user->face == RTU_FACE_TTY)
+		snprintf(text, PORT_TEXT_SIZE, "%.63s", snapshot->info.tty);
+	else
+		snprintf(text, PORT_TEXT_SIZE, user->face == RTU_FACE_SHARED ? "ttyRTU%u" : "rtu%u",
+			 snapshot->info.index);
+}
+
+/* Of the time since the user came. */
+static double bus_percent(const struct rtu_user *user)
+{
+	if (user->bus_ns >= user->age_ns)
+		return user->bus_ns ? 100 : 0;
+	return 100 * (double)user->bus_ns / (double)user->age_ns;
+}
+
+static void print_users(const struct snapshot *snapshot)
+{
+	char face[PORT_TEXT_SIZE];
+
+	if (snapshot->user_count)
+		puts("  THROUGH      REQUESTS   TIMEOUTS    BUS     PID PROGRAM");
+	for (size_t i = 0; i < snapshot->user_count; i++) {
+		const struct rtu_user *user = &snapshot->users[i];
+		const char *name = snapshot->user_programs[i].name;
+
+		name_face(snapshot, user, face);
+		printf("  %-10s %10llu %10llu %5.1f%% %7d ", face,
+		       (unsigned long long)user->requests, (unsigned long long)user->timeouts,
+		       bus_percent(user), user->pid);
+		print_escaped(stdout, *name ? name : "-");
+		putchar('\n');
+	}
+}
+
+static void out_users(struct out *out, const struct snapshot *snapshot)
+{
+	char face[PORT_TEXT_SIZE];
+
+	out_list(out, "users");
+	for (size_t i = 0; i < snapshot->user_count; i++) {
+		const struct rtu_user *user = &snapshot->users[i];
+
+		name_face(snapshot, user, face);
+		out_object(out, NULL);
+		out_string(out, "through", face);
+		out_number(out, "pid", user->pid);
+		out_string(out, "program", snapshot->user_programs[i].name);
+		out_number(out, "requests", user->requests);
+		out_number(out, "timeouts", user->timeouts);
+		out_literal(out, "bus_percent", "%.1f", bus_percent(user));
+		if (user->baud)
+			out_number(out, "baud", user->baud);
+		if (user->data_bits) {
+			out_number(out, "data_bits", user->data_bits);
+			out_string(out, "parity", parity_name((char)user->parity));
+			out_number(out, "stop_bits", user->stop_bits);
+		}
+		out_end_object(out);
+	}
+	out_end_list(out);
+}
+
 static void print_text(const struct snapshot *snapshot, bool all)
 {
 	const struct fault *fault = NULL;
-	char text[PORT_TEXT_SIZE];
+	char text[FAULT_TEXT_SIZE];
 
-	printf("%s, %s\n", describe_port(&snapshot->info, text),
-	       snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive");
+	printf("%s, %s%s\n", describe_port(&snapshot->info, text),
+	       snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive",
+	       snapshot->settings.listen_only ? ", listening only" : "");
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
 		unsigned long long value = value_of(&counters[i], snapshot);
 
@@ -91,19 +156,31 @@ static void print_text(const struct snapshot *snapshot, bool all)
 			printf("  %-15s %10llu  %s\n", counters[i].name, value,
 			       counters[i].meaning);
 	}
-	while ((fault = diagnose(snapshot, fault)))
-		printf("Likely cause: %s.\n  Cure: %s.\n", fault->symptom, fault->cure);
+	print_users(snapshot);
+	while ((fault = diagnose(snapshot, fault))) {
+		fputs("Likely cause: ", stdout);
+		print_escaped(stdout, fault_symptom(fault, snapshot, text));
+		printf(".\n  Cure: %s.\n", fault->cure);
+	}
 	if (!diagnose(snapshot, NULL))
-		puts(snapshot->counters.rx_bytes ? "No sign of a fault." : "Nothing received yet.");
+		puts(verdict(snapshot));
 }
 
 static void print_json(struct out *out, const struct snapshot *snapshot)
 {
 	const struct fault *fault = NULL;
+	char text[FAULT_TEXT_SIZE];
 
 	out_object(out, NULL);
 	out_port(out, &snapshot->info);
 	out_string(out, "mode", snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive");
+	out_bool(out, "listen_only", snapshot->settings.listen_only);
+	out_users(out, snapshot);
+	out_list(out, "silent");
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		if (device_is_silent(snapshot, address))
+			out_number(out, NULL, address);
+	out_end_list(out);
 	out_object(out, "counters");
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
 		out_number(out, counters[i].name, value_of(&counters[i], snapshot));
@@ -112,7 +189,7 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 	while ((fault = diagnose(snapshot, fault))) {
 		out_object(out, NULL);
 		out_string(out, "cause", fault->cause);
-		out_string(out, "symptom", fault->symptom);
+		out_string(out, "symptom", fault_symptom(fault, snapshot, text));
 		out_string(out, "cure", fault->cure);
 		out_end_object(out);
 	}
@@ -123,15 +200,9 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 /* Fails as librtu does. */
 static int show(struct call *call, const char *path)
 {
-	struct rtu_port *port = rtu_open(path, O_RDONLY);
-	struct snapshot snapshot;
-	bool failed;
+	static struct snapshot snapshot;
 
-	failed = !port || rtu_get_info(port, &snapshot.info) ||
-		 rtu_get_settings(port, &snapshot.settings) ||
-		 rtu_get_counters(port, &snapshot.counters);
-	rtu_close(port);
-	if (failed)
+	if (snapshot_take(&snapshot, path))
 		return -1;
 	if (call->out.json)
 		print_json(&call->out, &snapshot);
@@ -204,7 +275,7 @@ const struct verb status_verb = {
 	.name = "status",
 	.operands = "[PORT]",
 	.max_operands = 1,
-	.summary = "Show the counters, and the likely cause of faults",
+	.summary = "Show the counters, who uses the bus, and the likely cause of faults",
 	.details = "Without PORT it shows every attached port. Counters run from attaching.\n",
 	.options = {
 		{ "all", 'a', NULL, "show the counters that are 0 too" },

@@ -56,7 +56,7 @@ static void note_other_meaning(const char *operand, const struct target *target)
 	if (parse_reference(operand, &meant, &why) || meant.table != target->table ||
 	    meant.start == target->start)
 		return;
-	note("writing to address %u; if you meant a manual's %s, which is %s %u, leave out the table",
+	note("writing to address %u; if you meant a manual's %s, which is %s %u, omit the table",
 	     target->start, operand, table_name(meant.table), meant.start);
 }
 
@@ -93,7 +93,7 @@ static int run(struct call *call)
 	else
 		rtu_prepare_write(&transaction, target->address, target->table, target->start,
 				  items.count, items.raw);
-	status = exchange(call, &transaction);
+	status = exchange(call, &transaction, NULL);
 	if (!status)
 		status = exchange_verdict(call, &transaction);
 	if (status || !call->out.json)
@@ -118,7 +118,9 @@ const struct verb write_verb = {
 		   "with 15 or 16. Address 0 writes to all devices.\n",
 	.options = {
 		TIMEOUT_OPTION,
-		FORMAT_OPTIONS,
+		TYPE_OPTION,
+		ORDER_OPTION,
+		SCALE_OPTION,
 		{ "multiple", 'm', NULL, "use function 15 or 16 for one value too" },
 	},
 	.run = run,

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * rtuctl udev: what the udev rules need to know about a port's tty.
+ */
+#include <string.h>
+
+#include "cli/verb.h"
+#include "port/nodes.h"
+
+static void put(struct out *out, const char *name, const char *value)
+{
+	if (out->json)
+		out_string(out, name, value);
+	else
+		printf("%s=%s\n", name, value);
+}
+
+static void put_number(struct out *out, const char *name, bool octal, unsigned int number)
+{
+	char text[16];
+
+	snprintf(text, sizeof(text), octal ? "%04o" : "%u", number);
+	put(out, name, text);
+}
+
+static int run(struct call *call)
+{
+	const char *path = call->operands[0];
+	struct rtu_port *port = rtu_open(path, O_WRONLY);
+	struct out *out = &call->out;
+	struct access access;
+	struct rtu_info info;
+	char tty[PATH_MAX];
+	bool failed;
+
+	failed = !port || rtu_get_info(port, &info);
+	rtu_close(port);
+	if (failed)
+		return fail_port(call, path);
+	/* A pty's number means another terminal in another container. */
+	if (!strncmp(info.tty, "pts", 3) || tty_path(path, &info, tty) || access_of(tty, &access))
+		access = (struct access){ .mode = 0600 };
+	if (out->json)
+		out_object(out, NULL);
+	put(out, "RTU_TTY", info.tty);
+	put_number(out, "RTU_OWNER", false, access.owner);
+	put_number(out, "RTU_GROUP", false, access.group);
+	put_number(out, "RTU_MODE", true, access.mode);
+	if (out->json)
+		out_end_object(out);
+	return STATUS_OK;
+}
+
+const struct verb udev_verb = {
+	.name = "udev",
+	.operands = "PORT",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "Print the name, owner and mode of a port's tty, for udev",
+	.details = "The udev rules give these to /dev/rtuN and /dev/ttyRTUN.\n",
+	.run = run,
+};
