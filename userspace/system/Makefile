@@ -21,12 +21,12 @@ LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/syste
 
 install:
 	$(INSTALL) -D -m 755 attach "$(HELPER)"
-	$(INSTALL) -D -m 644 60-rtu.rules "$(RULES)"
+	$(INSTALL) -D -m 644 60-rtu.rules.in "$(RULES)"
 	$(INSTALL) -D -m 644 rtu@.service.in "$(UNIT)"
-	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' "$(UNIT)"
+	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' "$(UNIT)" "$(RULES)"
 ifneq ($(LIVE),)
 	systemctl daemon-reload
-	-udevadm control --reload && udevadm trigger --subsystem-match=rtu
+	-udevadm control --reload && udevadm trigger --subsystem-match=rtu --subsystem-match=ttyrtu
 endif
 
 # Services that run from another installation's unit are left alone.
