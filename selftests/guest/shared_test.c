@@ -213,6 +213,16 @@ TEST_F(node, keeps_a_late_reply_from_the_next_request)
 	EXPECT_EQ(1, counters(self->rig.rtu).late_replies);
 }
 
+/* That is how some programs get rid of their echo. */
+TEST_F(node, gives_the_reply_after_a_flush_that_follows_the_request_at_once)
+{
+	node_send(self->mine, REQUEST);
+	ASSERT_EQ(0, tcdrain(self->mine));
+	ASSERT_EQ(0, tcflush(self->mine, TCIFLUSH));
+	EXPECT_TRUE(answered(&self->rig, REQUEST, REPLY));
+	EXPECT_FRAME(REPLY, read_frame(self->mine, SETTLE_MS));
+}
+
 /* By then the bus has gone to a request for another device. */
 TEST_F(node, keeps_a_very_late_reply_from_another_program)
 {
@@ -220,6 +230,7 @@ TEST_F(node, keeps_a_very_late_reply_from_another_program)
 
 	node_send(self->mine, REQUEST);
 	EXPECT_FRAME(REQUEST, hear(&self->rig, 8));
+	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, 100));
 	ASSERT_EQ(0, tcflush(self->mine, TCIFLUSH));
 	node_send(self->other, request);
 	EXPECT_TRUE(answered(&self->rig, request, REPLY));
@@ -235,6 +246,7 @@ TEST_F(node, reserves_a_silent_address_beyond_the_guard)
 
 	node_send(self->mine, REQUEST);
 	EXPECT_FRAME(REQUEST, hear(&self->rig, 8));
+	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, 100));
 	ASSERT_EQ(0, tcflush(self->mine, TCIFLUSH));
 	next = SPAWN(write_frame(self->other, OTHER_REQUEST));
 	sleep_ns((get_settings(self->rig.rtu).guard_ms + 100) * MSEC);

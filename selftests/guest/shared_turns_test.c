@@ -70,7 +70,7 @@ TEST_F(turns, a_flush_frees_the_bus_after_the_guard)
 	int first = node_open(self->tty), next = node_open(self->tty);
 
 	node_send(first, TO_ABSENT);
-	sleep_ns(50 * MSEC);
+	EXPECT_FRAME(NO_FRAME, read_frame(first, 50));
 	ASSERT_EQ(0, tcflush(first, TCIFLUSH));
 	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(next));
 }
