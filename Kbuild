@@ -5,8 +5,9 @@ obj-m := n_rtu.o
 ccflags-y := -I$(src)/uapi
 
 n_rtu-y := $(addprefix kernel/, \
-	main.o ldisc.o port.o receive.o inbox.o queue.o transmit.o bus.o \
-	chardev.o reader.o ioctl.o sysfs.o)
+	main.o ldisc.o native.o shared.o serial.o sysfs.o ioctl.o port.o nodes.o \
+	bus.o turn.o exchange.o loopback.o party.o transmit.o piece.o \
+	inbox.o program.o tap.o queue.o line.o tty_core.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o window.o strict.o adaptive.o match.o witness.o leftover.o \

@@ -10,6 +10,10 @@
 #include <linux/kfifo.h>
 #include <linux/version.h>
 
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 3, 0)
+#include <linux/filelock.h>
+#endif
+
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 1, 0)
 #error "n_rtu needs Linux 6.1 or later"
 #endif
@@ -23,6 +27,13 @@
 #define tty_flag_t	u8
 #define tty_count_t	size_t
 #define tty_written_t	ssize_t
+#endif
+
+/* Where a file lock keeps its type. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 9, 0)
+#define file_lock_type(lock)	((lock)->fl_type)
+#else
+#define file_lock_type(lock)	((lock)->c.flc_type)
 #endif
 
 #ifndef kfifo_skip_count

@@ -1,21 +1,52 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The frames that wait on the tty.
+ * The frames that wait for a program that reads bytes.
  *
  * Programs take it as fatal if poll() or FIONREAD promises bytes that read()
  * then lacks. So a frame that has been announced, or partly read, moves out of
  * the queue to the front. There no newer frame displaces it, and it does not
  * expire while the process that knows of it lives.
+ *
+ * Many a timeout covers only a reply's first byte, which we hold back until the
+ * last is checked. So when its time is up, a reader whose reply is arriving is
+ * promised it, and its read() waits for the outcome.
  */
 #include <linux/pid.h>
-#include <linux/poll.h>
 #include <linux/sched/signal.h>
+#include <linux/uaccess.h>
 
-#include "port.h"
+#include "inbox.h"
+#include "tty_core.h"
+
+int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_line *line, unsigned int bytes,
+		   wait_queue_head_t *wait, struct fasync_struct **fasync)
+{
+	inbox->line = line;
+	inbox->wait = wait;
+	inbox->fasync = fasync;
+	return rtu_queue_init(&inbox->queue, bytes);
+}
+
+void rtu_inbox_free(struct rtu_inbox *inbox)
+{
+	put_pid(inbox->owner);
+	rtu_program_forget(&inbox->program);
+	rtu_queue_free(&inbox->queue);
+}
+
+static struct rtu_counters *counters(struct rtu_inbox *inbox)
+{
+	return &inbox->line->framer.counters;
+}
 
 static unsigned int unread(const struct rtu_inbox *inbox)
 {
 	return inbox->front.len - inbox->taken;
+}
+
+static void wake(struct rtu_inbox *inbox)
+{
+	wake_up_interruptible_poll(inbox->wait, EPOLLIN | EPOLLRDNORM);
 }
 
 static void drop_front(struct rtu_inbox *inbox, u64 *counter)
@@ -28,138 +59,335 @@ static void drop_front(struct rtu_inbox *inbox, u64 *counter)
 	}
 }
 
-void rtu_inbox_expire_locked(struct rtu_port *port)
+/* Drops queued frames that came before @ns, up to the first that has a flag of @spared. */
+static void drop_before(struct rtu_inbox *inbox, u64 ns, u32 spared, u64 *counter)
 {
-	u64 age_ns = (u64)port->framer.settings.max_age_ms * NSEC_PER_MSEC;
-	u64 *expired = &port->framer.counters.expired;
-	struct rtu_inbox *inbox = &port->inbox;
-	bool orphan = unread(inbox) && !pid_has_task(inbox->owner, PIDTYPE_TGID);
 	struct rtu_frame oldest;
+
+	while (rtu_queue_peek(&inbox->queue, &oldest) && oldest.end_ns <= ns &&
+	       !(oldest.flags & spared))
+		*counter += rtu_queue_drop(&inbox->queue);
+}
+
+/* A private reply is dropped by the next request, and needs no age. */
+static void expire(struct rtu_inbox *inbox, u32 spared)
+{
+	u64 age_ns = rtu_after_ms(0, inbox->line->framer.settings.max_age_ms);
+	bool orphan = unread(inbox) && !rtu_process_lives(inbox->owner);
 	u64 now_ns;
 
-	if (!age_ns || (!orphan && rtu_queue_empty(&inbox->queue)))
+	if (!inbox->tty || !age_ns || (!orphan && rtu_queue_empty(&inbox->queue)))
 		return;
 
 	now_ns = ktime_get_ns();
 	if (orphan && now_ns - inbox->front.end_ns > age_ns)
-		drop_front(inbox, expired);
-	while (rtu_queue_peek(&inbox->queue, &oldest) && now_ns - oldest.end_ns > age_ns)
-		*expired += rtu_queue_drop(&inbox->queue);
+		drop_front(inbox, &counters(inbox)->expired);
+	if (now_ns > age_ns)
+		drop_before(inbox, now_ns - age_ns, spared, &counters(inbox)->expired);
 }
 
-void rtu_inbox_add_locked(struct rtu_port *port, const struct rtu_frame *frame)
+/* A reply does not age until its program has gone on, or away. */
+void rtu_inbox_expire_locked(struct rtu_inbox *inbox)
 {
-	struct rtu_counters *counters = &port->framer.counters;
-	struct rtu_frame entry = *frame;
+	expire(inbox, rtu_process_lives(inbox->program.process) ? RTU_INBOX_ASKED : 0);
+}
 
-	if (!rtu_set_has(port->framer.settings.address, frame->data[0])) {
-		counters->filtered++;
+/* Notes that the tty would be closed now, if it were not held for us. */
+void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox)
+{
+	if (inbox->tty && rtu_tty_opens(inbox->tty) <= 1)
+		inbox->closed_ns = ktime_get_ns();
+}
+
+/*
+ * A closed tty keeps nothing. But the one open may be a program that attached
+ * us itself, so frames are only dropped when a further open comes for them.
+ */
+static void drop_unattended(struct rtu_inbox *inbox, u32 spared)
+{
+	u64 *counter = &counters(inbox)->unattended;
+
+	if (!inbox->closed_ns)
+		return;
+	if (rtu_tty_opens(inbox->tty) <= 1) {
+		inbox->closed_ns = 0;
 		return;
 	}
-	counters->tty_frames++;
+	if (inbox->front.end_ns <= inbox->closed_ns && !(inbox->front.flags & spared))
+		drop_front(inbox, counter);
+	drop_before(inbox, inbox->closed_ns, spared, counter);
+}
+
+void rtu_inbox_add_locked(struct rtu_inbox *inbox, const struct rtu_frame *frame, u32 marks)
+{
+	struct rtu_frame entry = *frame;
+
 	/* It had all arrived by the flush, and was only waiting for silence. */
-	if (frame->end_ns < port->inbox.flushed_ns) {
-		counters->flushed++;
+	if (frame->end_ns < inbox->flushed_ns) {
+		counters(inbox)->flushed++;
 		return;
 	}
 
 	/* Its age counts from when it could first be read. */
 	entry.end_ns = ktime_get_ns();
-	rtu_inbox_expire_locked(port);
-	counters->queue_full += rtu_queue_push(&port->inbox.queue, &entry);
-	wake_up_interruptible_poll(&port->tty->read_wait, EPOLLIN | EPOLLRDNORM);
-	kill_fasync(&port->tty->fasync, SIGIO, POLL_IN);
+	/* A reply is kept for a program that is yet to look, be it a shell's next command. */
+	entry.flags |= inbox->program.missed ? marks & ~RTU_INBOX_ASKED : marks;
+	rtu_inbox_note_opens_locked(inbox);
+	rtu_inbox_expire_locked(inbox);
+	counters(inbox)->queue_full += rtu_queue_push(&inbox->queue, &entry);
+	inbox->promised = false;
+	wake(inbox);
+	kill_fasync(inbox->fasync, SIGIO, POLL_IN);
 }
 
 /* Drops everything unread, and adds the number of frames to @counter. */
-void rtu_inbox_discard_locked(struct rtu_port *port, u64 *counter)
+static void discard(struct rtu_inbox *inbox, u64 *counter)
 {
-	rtu_inbox_expire_locked(port);
-	drop_front(&port->inbox, counter);
-	while (rtu_queue_drop(&port->inbox.queue))
-		++*counter;
+	rtu_inbox_expire_locked(inbox);
+	drop_front(inbox, counter);
+	drop_before(inbox, RTU_NEVER, 0, counter);
 }
 
-void rtu_inbox_flush(struct rtu_port *port)
+/* The program is about to write: does it want none of the replies to its earlier requests? */
+bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 {
-	spin_lock_bh(&port->lock);
-	port->inbox.flushed_ns = ktime_get_ns();
-	rtu_inbox_discard_locked(port, &port->framer.counters.flushed);
-	spin_unlock_bh(&port->lock);
+	return rtu_program_moved_on(&inbox->program,
+				    inbox->closed_ns && rtu_tty_opens(inbox->tty) > 1);
 }
 
-static unsigned int announce_locked(struct rtu_port *port)
+/* The program begins a frame: drops what must not be taken for the reply to it. */
+void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 {
-	struct rtu_inbox *inbox = &port->inbox;
+	expire(inbox, 0);
+	drop_unattended(inbox, 0);
+	inbox->closed_ns = 0;
+	if (moved_on)
+		discard(inbox, &counters(inbox)->stale);
+}
 
+void rtu_inbox_flush_locked(struct rtu_inbox *inbox)
+{
+	inbox->flushed_ns = ktime_get_ns();
+	discard(inbox, &counters(inbox)->flushed);
+	if (!inbox->awaiting)
+		inbox->program.owed = 0;
+}
+
+static bool arriving(const struct rtu_inbox *inbox)
+{
+	return inbox->awaiting && (inbox->doubting || rtu_framer_receiving(&inbox->line->framer));
+}
+
+/* Ends a promise that has come to nothing. */
+void rtu_inbox_update_locked(struct rtu_inbox *inbox)
+{
+	if (inbox->promised && !arriving(inbox)) {
+		inbox->promised = false;
+		wake(inbox);
+	}
+}
+
+/* Says how many bytes the caller's next read() can have, and keeps them for it. */
+static int announce(struct rtu_inbox *inbox)
+{
 	/* A read that is under way wakes the others when it ends. */
 	if (inbox->reading)
 		return 0;
 
-	rtu_inbox_expire_locked(port);
-	if (!unread(inbox)) {
-		if (!rtu_queue_pop(&inbox->queue, &inbox->front, inbox->data))
-			return 0;
+	rtu_inbox_expire_locked(inbox);
+	drop_unattended(inbox, RTU_INBOX_ASKED);
+	if (!unread(inbox) && rtu_queue_pop(&inbox->queue, &inbox->front, inbox->data))
 		inbox->taken = 0;
-	}
-	if (inbox->owner != task_tgid(current)) {
+	rtu_program_looked(&inbox->program, unread(inbox));
+
+	if (unread(inbox) && inbox->owner != task_tgid(current)) {
 		put_pid(inbox->owner);
 		inbox->owner = get_pid(task_tgid(current));
 	}
 	return unread(inbox);
 }
 
-/* Promises the caller the bytes that the next read() can have, and says how many. */
-unsigned int rtu_inbox_announce(struct rtu_port *port)
+__poll_t rtu_inbox_poll(struct rtu_inbox *inbox, struct file *file, poll_table *wait)
 {
-	unsigned int count;
+	bool last_look = (!wait || !wait->_qproc) && !rtu_file_in_epoll(file);
+	bool readable;
 
-	spin_lock_bh(&port->lock);
-	count = announce_locked(port);
-	spin_unlock_bh(&port->lock);
-	return count;
+	poll_wait(file, inbox->wait, wait);
+	if (!(poll_requested_events(wait) & (EPOLLIN | EPOLLRDNORM)))
+		return 0;
+
+	spin_lock_bh(&inbox->line->lock);
+	readable = announce(inbox);
+	if (!readable && last_look && arriving(inbox)) {
+		inbox->promised = true;
+		inbox->told = true;
+		readable = true;
+	}
+	spin_unlock_bh(&inbox->line->lock);
+	return readable ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
-static void end_read(struct rtu_port *port)
+/* What a reader that finds nothing returns because the line is going; 1 if it is not. */
+static int ending(struct rtu_inbox *inbox, struct file *file)
 {
-	struct rtu_inbox *inbox = &port->inbox;
+	struct tty_struct *tty = inbox->tty;
 
-	inbox->reading = false;
-	if (inbox->doomed)
-		drop_front(inbox, inbox->doomed);
-	inbox->doomed = NULL;
-	if (unread(inbox) || !rtu_queue_empty(&inbox->queue))
-		wake_up_interruptible_poll(&port->tty->read_wait, EPOLLIN | EPOLLRDNORM);
+	if (!tty)
+		return inbox->line->gone ? -ENODEV : 1;
+	if (test_bit(TTY_OTHER_CLOSED, &tty->flags))
+		return -EIO;
+	if (rtu_tty_hanging_up(tty, file))
+		return 0;
+	return rtu_tty_leaving(tty, file) ? -EAGAIN : 1;
+}
+
+/* Sleeps for at most @timeout, or if none is left until a wake-up. Returns what is left. */
+static long doze(struct rtu_inbox *inbox, struct wait_queue_entry *wait, long timeout)
+	__must_hold(&inbox->line->lock)
+{
+	long left;
+
+	spin_unlock_bh(&inbox->line->lock);
+	left = wait_woken(wait, TASK_INTERRUPTIBLE, timeout ?: MAX_SCHEDULE_TIMEOUT);
+	spin_lock_bh(&inbox->line->lock);
+	return timeout ? left : 0;
 }
 
 /*
- * One piece of a read(), or -EAGAIN if there is nothing to read. The tty core
- * asks for 64 bytes at a time and calls again for as long as @cookie is set,
- * with a @size of 0 once the user's buffer is full.
+ * Waits for a frame for @timeout, and beyond it for one that is promised.
+ * Returns the bytes to be had, 0 or an error.
  */
-ssize_t rtu_inbox_read(struct rtu_port *port, u8 *buf, size_t size, void **cookie)
+static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeout, bool nonblock)
+	__must_hold(&inbox->line->lock)
 {
-	struct rtu_inbox *inbox = &port->inbox;
-	ssize_t count = -EAGAIN;
+	DEFINE_WAIT_FUNC(wait, woken_wake_function);
+	bool timed = timeout && !nonblock;
+	int ret;
 
-	spin_lock_bh(&port->lock);
-	if (*cookie || announce_locked(port)) {
-		count = min_t(size_t, size, unread(inbox));
-		memcpy(buf, inbox->data + inbox->taken, count);
-		inbox->taken += count;
+	add_wait_queue(inbox->wait, &wait);
+	while (!(ret = announce(inbox))) {
+		ret = ending(inbox, file);
+		if (ret <= 0)
+			break;
+		if (timed && !timeout && arriving(inbox))
+			inbox->promised = true;
+		if (!inbox->promised && (nonblock || !timeout)) {
+			ret = nonblock && timeout ? -EAGAIN : 0;
+			break;
+		}
+		if (signal_pending(current)) {
+			/* Who did not ask to wait expects no EINTR. */
+			ret = timed ? -ERESTARTSYS : -ERESTARTNOINTR;
+			break;
+		}
 
-		*cookie = count && unread(inbox) ? inbox : NULL;
-		if (*cookie)
-			inbox->reading = true;
-		else if (inbox->reading)
-			end_read(port);
+		timeout = doze(inbox, &wait, timeout);
 	}
-	spin_unlock_bh(&port->lock);
+	remove_wait_queue(inbox->wait, &wait);
+	return ret;
+}
+
+/* FIONREAD */
+int rtu_inbox_count(struct rtu_inbox *inbox, int __user *arg)
+{
+	int count;
+
+	spin_lock_bh(&inbox->line->lock);
+	count = wait_for_frame(inbox, NULL, 0, true);
+	spin_unlock_bh(&inbox->line->lock);
+	return count == -ERESTARTNOINTR ? count : put_user(max(count, 0), arg);
+}
+
+struct rtu_pace rtu_inbox_pace(const struct ktermios *termios)
+{
+	if (termios->c_lflag & ICANON)
+		return (struct rtu_pace) { .min = 1 };
+	return (struct rtu_pace) {
+		.min = termios->c_cc[VMIN],
+		.time = msecs_to_jiffies(100 * termios->c_cc[VTIME]),
+	};
+}
+
+/*
+ * No frame is held back to fill VMIN, but for an echo: its reader has counted the
+ * reply in, which is waited for and joined to it.
+ */
+static void join_reply(struct rtu_inbox *inbox, struct file *file, long timeout)
+	__must_hold(&inbox->line->lock)
+{
+	DEFINE_WAIT_FUNC(wait, woken_wake_function);
+	struct rtu_frame reply;
+
+	inbox->reading = true;
+	add_wait_queue(inbox->wait, &wait);
+	while (rtu_queue_empty(&inbox->queue) && inbox->awaiting && ending(inbox, file) > 0 &&
+	       !signal_pending(current)) {
+		if (!timeout && !arriving(inbox))
+			break;
+		inbox->promised = !timeout;
+		timeout = doze(inbox, &wait, timeout);
+	}
+	remove_wait_queue(inbox->wait, &wait);
+
+	inbox->front.flags &= ~RTU_INBOX_ECHO;
+	if (!inbox->doomed && rtu_queue_peek(&inbox->queue, &reply) &&
+	    inbox->front.len + reply.len <= sizeof(inbox->data)) {
+		rtu_queue_pop(&inbox->queue, &reply, inbox->data + inbox->front.len);
+		inbox->front.len += reply.len;
+	}
+}
+
+static size_t take(struct rtu_inbox *inbox, u8 *buf, size_t size, void **cookie)
+{
+	size_t count = min_t(size_t, size, unread(inbox));
+
+	if (!inbox->taken)
+		rtu_program_read(&inbox->program);
+	memcpy(buf, inbox->data + inbox->taken, count);
+	inbox->taken += count;
+
+	*cookie = count && unread(inbox) ? inbox : NULL;
+	if (*cookie) {
+		inbox->reading = true;
+	} else if (inbox->reading) {
+		inbox->reading = false;
+		if (inbox->doomed)
+			drop_front(inbox, inbox->doomed);
+		inbox->doomed = NULL;
+		if (unread(inbox) || !rtu_queue_empty(&inbox->queue))
+			wake(inbox);
+	}
 	return count;
 }
 
-void rtu_inbox_free(struct rtu_inbox *inbox)
+/*
+ * One piece of a read(). As the tty core does, the caller calls again for as
+ * long as @cookie is set, with a @size of 0 once the user's buffer is full.
+ */
+ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pace pace, u8 *buf,
+		       size_t size, void **cookie)
 {
-	put_pid(inbox->owner);
-	rtu_queue_free(&inbox->queue);
+	long timeout = pace.min ? MAX_SCHEDULE_TIMEOUT : pace.time;
+	bool nonblock = file->f_flags & O_NONBLOCK;
+	ssize_t ret = 1;
+
+	if (!size && !*cookie)
+		return 0;
+
+	spin_lock_bh(&inbox->line->lock);
+	if (!*cookie) {
+		/* To a program that was told to read, 0 would mean that the port is gone. */
+		if (nonblock && inbox->told)
+			timeout = MAX_SCHEDULE_TIMEOUT;
+		ret = announce(inbox) ?: wait_for_frame(inbox, file, timeout, nonblock);
+		if (ret != -ERESTARTNOINTR)
+			inbox->told = false;
+		if (ret > 0 && inbox->front.flags & RTU_INBOX_ECHO && !nonblock &&
+		    ret < min_t(size_t, pace.min, size))
+			join_reply(inbox, file, pace.time ?: MAX_SCHEDULE_TIMEOUT);
+	}
+	if (ret > 0)
+		ret = take(inbox, buf, size, cookie);
+	spin_unlock_bh(&inbox->line->lock);
+	return ret;
 }

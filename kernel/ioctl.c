@@ -1,26 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The ioctls that both faces have. The caller checks access.
+ * The ioctls that ask about a port or change its settings. The caller checks access.
  */
 #include <linux/math64.h>
 #include <linux/uaccess.h>
 
-#include "port.h"
+#include "ioctl.h"
+#include "tty_core.h"
 
 static u32 rounded_us(u64 ns)
 {
 	return DIV_ROUND_UP_ULL(ns, NSEC_PER_USEC);
 }
 
-void rtu_port_info_locked(const struct rtu_port *port, struct rtu_info *info)
+void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info)
 {
-	const struct rtu_timing *timing = &port->framer.timing;
+	const struct rtu_timing *timing = &port->line.framer.timing;
+	struct tty_struct *tty = port->line.tty;
 
-	*info = port->info;
+	*info = port->line.info;
 	info->t15_us = rounded_us(timing->t15_ns);
 	info->t35_us = rounded_us(timing->t35_ns);
 	info->latency_us = rounded_us(timing->latency_ns);
 	info->tx_gap_us = rounded_us(timing->tx_gap_ns);
+	info->opens = rtu_tty_opens(tty);
+	info->state = rtu_loopback_state(&port->bus.loopback, &port->line.framer, ktime_get_ns());
+	if (test_bit(TTY_EXCLUSIVE, &tty->flags))
+		info->state |= RTU_STATE_EXCLUSIVE;
+	if (data_race(tty->flow.tco_stopped))
+		info->state |= RTU_STATE_STOPPED;
 }
 
 static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void __user *arg)
@@ -32,21 +40,23 @@ static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void 
 	} copy;
 	size_t size = 0;
 
-	spin_lock_bh(&port->lock);
-	if (port->gone) {
+	spin_lock_bh(&port->line.lock);
+	if (port->line.gone) {
 		/* Nothing to copy. */
 	} else if (cmd == RTU_IOC_GET_INFO) {
+		/* A holder that watches the tty asks after each close, which is how we hear of it. */
+		rtu_inbox_note_opens_locked(&port->inbox);
 		rtu_port_info_locked(port, &copy.info);
 		size = sizeof(copy.info);
 	} else if (cmd == RTU_IOC_GET_SETTINGS) {
-		copy.settings = port->framer.settings;
+		copy.settings = port->line.framer.settings;
 		size = sizeof(copy.settings);
 	} else {
-		rtu_inbox_expire_locked(port);
-		copy.counters = port->framer.counters;
+		rtu_inbox_expire_locked(&port->inbox);
+		copy.counters = port->line.framer.counters;
 		size = sizeof(copy.counters);
 	}
-	spin_unlock_bh(&port->lock);
+	spin_unlock_bh(&port->line.lock);
 
 	if (!size)
 		return -ENODEV;
@@ -61,12 +71,14 @@ static noinline_for_stack int set_settings(struct rtu_port *port, const void __u
 	if (copy_from_user(&change, arg, sizeof(change)))
 		return -EFAULT;
 
-	spin_lock_bh(&port->lock);
-	settings = port->framer.settings;
-	err = port->gone ? -ENODEV : rtu_settings_change(&settings, &change);
-	if (!err)
-		rtu_port_configure_locked(port, &settings);
-	spin_unlock_bh(&port->lock);
+	spin_lock_bh(&port->line.lock);
+	settings = port->line.framer.settings;
+	err = port->line.gone ? -ENODEV : rtu_settings_change(&settings, &change);
+	if (!err) {
+		rtu_line_configure_locked(&port->line, &settings);
+		rtu_bus_update_locked(&port->bus);
+	}
+	spin_unlock_bh(&port->line.lock);
 	return err;
 }
 
@@ -82,4 +94,66 @@ int rtu_port_ioctl(struct rtu_port *port, unsigned int cmd, void __user *arg)
 	default:
 		return -ENOTTY;
 	}
+}
+
+/* Only what differs from the port's is told. */
+static void compare_line(struct rtu_user *user, const struct rtu_info *info)
+{
+	if (user->baud == info->baud)
+		user->baud = 0;
+	if (user->data_bits == info->data_bits && user->parity == info->parity &&
+	    user->stop_bits == info->stop_bits) {
+		user->data_bits = 0;
+		user->parity = 0;
+		user->stop_bits = 0;
+	}
+}
+
+static void describe(struct rtu_port *port, struct rtu_party *party, struct rtu_user *user)
+{
+	const struct rtu_exchange *x = &port->bus.exchange;
+	u64 now_ns = ktime_get_ns();
+
+	*user = party->user;
+	user->age_ns = now_ns - party->born_ns;
+	user->pid = rtu_process_lives(party->pid) ? pid_vnr(party->pid) : 0;
+	/* A hold is paid for in advance, and a timeout counted when its party goes on. */
+	if (x->party == party && x->held_ns > now_ns)
+		user->bus_ns -= min(user->bus_ns, x->held_ns - now_ns);
+	else
+		user->timeouts += party->waiting;
+	compare_line(user, &port->line.info);
+}
+
+int rtu_port_get_user(struct rtu_port *port, struct rtu_user __user *arg)
+{
+	struct rtu_party *party;
+	struct rtu_user user;
+
+	if (copy_from_user(&user, arg, sizeof(user)))
+		return -EFAULT;
+	if (memchr_inv(user.reserved, 0, sizeof(user.reserved)))
+		return -EINVAL;
+
+	spin_lock_bh(&port->line.lock);
+	party = rtu_party_find_locked(&port->bus.parties, user.id);
+	if (party)
+		describe(port, party, &user);
+	spin_unlock_bh(&port->line.lock);
+
+	if (!party)
+		return -ENOENT;
+	return copy_to_user(arg, &user, sizeof(user)) ? -EFAULT : 0;
+}
+
+int rtu_port_get_devices(struct rtu_port *port, struct rtu_devices __user *arg)
+{
+	struct rtu_devices devices;
+	unsigned int i;
+
+	spin_lock_bh(&port->line.lock);
+	for (i = 0; i < ARRAY_SIZE(devices.unanswered); i++)
+		devices.unanswered[i] = port->bus.exchange.devices[i].unanswered;
+	spin_unlock_bh(&port->line.lock);
+	return copy_to_user(arg, &devices, sizeof(devices)) ? -EFAULT : 0;
 }

@@ -3,14 +3,14 @@
  * The tty face: what the tty core calls, for programs that know nothing of us.
  */
 #include <linux/capability.h>
-#include <linux/fdtable.h>
 #include <linux/module.h>
 #include <linux/poll.h>
-#include <linux/sched/signal.h>
 #include <linux/uaccess.h>
 
 #include "compat.h"
-#include "port.h"
+#include "faces.h"
+#include "ioctl.h"
+#include "tty_core.h"
 
 /* The most bytes for one call of ->receive_buf(), which bounds the time under the lock. */
 #define RECEIVE_ROOM	512
@@ -40,7 +40,7 @@ static void rtu_ldisc_close(struct tty_struct *tty)
 	tty->disc_data = NULL;
 
 	/* Or the next open would attach a port with default settings, or fail with EPERM. */
-	if (test_bit(TTY_HUPPING, &tty->flags)) {
+	if (rtu_tty_hanging_up(tty, NULL)) {
 		down_write(&tty->termios_rwsem);
 		tty->termios.c_line = N_TTY;
 		up_write(&tty->termios_rwsem);
@@ -50,144 +50,109 @@ static void rtu_ldisc_close(struct tty_struct *tty)
 static void rtu_ldisc_receive_buf(struct tty_struct *tty, const u8 *bytes,
 				  const tty_flag_t *flags, tty_count_t count)
 {
-	rtu_receive(tty->disc_data, bytes, (const u8 *)flags, count);
+	rtu_port_receive(tty->disc_data, bytes, (const u8 *)flags, count);
 }
 
 static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios *old)
 {
-	rtu_port_set_line(tty->disc_data);
+	rtu_port_follow_termios(tty->disc_data);
 }
 
 static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 {
-	rtu_inbox_flush(tty->disc_data);
+	struct rtu_port *port = tty->disc_data;
+
+	spin_lock_bh(&port->line.lock);
+	rtu_inbox_flush_locked(&port->inbox);
+	spin_unlock_bh(&port->line.lock);
 	/* Only the last close sets this, and then it is our caller. */
-	if (data_race(tty->closing))
-		rtu_bus_vacate(tty->disc_data);
-}
-
-/* A frame is never held back to fill VMIN, so only VMIN = 0 means anything. */
-static long read_timeout(struct tty_struct *tty)
-{
-	long timeout = MAX_SCHEDULE_TIMEOUT;
-
-	down_read(&tty->termios_rwsem);
-	if (!L_ICANON(tty) && !MIN_CHAR(tty))
-		timeout = msecs_to_jiffies(100 * TIME_CHAR(tty));
-	up_read(&tty->termios_rwsem);
-	return timeout;
-}
-
-static ssize_t wait_and_read(struct tty_struct *tty, struct file *file, u8 *buf, size_t size,
-			     void **cookie)
-{
-	DEFINE_WAIT_FUNC(wait, woken_wake_function);
-	long timeout = read_timeout(tty);
-	ssize_t ret;
-
-	add_wait_queue(&tty->read_wait, &wait);
-	while ((ret = rtu_inbox_read(tty->disc_data, buf, size, cookie)) == -EAGAIN) {
-		if (test_bit(TTY_OTHER_CLOSED, &tty->flags))
-			ret = -EIO;
-		else if (tty_hung_up_p(file) || test_bit(TTY_HUPPING, &tty->flags) || !timeout)
-			ret = 0;
-		else if (!tty_io_nonblock(tty, file) && signal_pending(current))
-			ret = -ERESTARTSYS;
-
-		if (ret != -EAGAIN || tty_io_nonblock(tty, file))
-			break;
-		timeout = wait_woken(&wait, TASK_INTERRUPTIBLE, timeout);
-	}
-	remove_wait_queue(&tty->read_wait, &wait);
-	return ret;
+	if (rtu_tty_closing(tty))
+		rtu_turns_vacate(&port->bus.turns);
 }
 
 static ssize_t rtu_ldisc_read(struct tty_struct *tty, struct file *file, u8 *buf, size_t size,
 			      void **cookie, unsigned long offset)
 {
-	ssize_t ret;
+	struct rtu_port *port = tty->disc_data;
+	struct rtu_pace pace = {};
 
-	if (!size && !*cookie)
-		return 0;
-	ret = rtu_inbox_read(tty->disc_data, buf, size, cookie);
-	return ret == -EAGAIN ? wait_and_read(tty, file, buf, size, cookie) : ret;
+	if (!*cookie) {
+		down_read(&tty->termios_rwsem);
+		pace = rtu_inbox_pace(&tty->termios);
+		up_read(&tty->termios_rwsem);
+	}
+	return rtu_inbox_read(&port->inbox, file, pace, buf, size, cookie);
 }
 
 /*
  * This waits in spite of O_NONBLOCK: libmodbus fails on EAGAIN, and programs
  * that switch RTS count from our return. Such a writer expects no EINTR either.
+ * After a short count the tty core comes back with the rest.
  */
 static ssize_t rtu_ldisc_write(struct tty_struct *tty, struct file *file, const u8 *buf,
 			       size_t size)
 {
-	struct rtu_sender sender = { .tty_file = file, .frame = { .data = buf, .len = size } };
+	struct rtu_port *port = tty->disc_data;
+	struct rtu_sender sender = {
+		.turn = { .party = &port->tty, .tty_file = file },
+		.data = buf,
+		.len = size,
+	};
 	int err;
 
-	if (size > RTU_FRAME_MAX)
-		return -EMSGSIZE;
 	if (!size)
 		return 0;
-	err = rtu_bus_send(tty->disc_data, &sender);
+	err = rtu_bus_send(&port->bus, &sender);
 	if (err == -ERESTARTSYS && file->f_flags & O_NONBLOCK)
 		return -ERESTARTNOINTR;
-	return err ?: size;
+	return err ?: sender.len;
 }
 
 static __poll_t rtu_ldisc_poll(struct tty_struct *tty, struct file *file, poll_table *wait)
 {
-	__poll_t mask = EPOLLOUT | EPOLLWRNORM;
+	struct rtu_port *port = tty->disc_data;
+	__poll_t mask = rtu_inbox_poll(&port->inbox, file, wait);
 
-	poll_wait(file, &tty->read_wait, wait);
-	if (poll_requested_events(wait) & (EPOLLIN | EPOLLRDNORM) &&
-	    rtu_inbox_announce(tty->disc_data))
-		mask |= EPOLLIN | EPOLLRDNORM;
+	/* The tty core refuses a second writer that cannot wait. */
+	poll_wait(file, &tty->write_wait, wait);
+	if (!rtu_tty_write_locked(tty))
+		mask |= EPOLLOUT | EPOLLWRNORM;
 	if (test_bit(TTY_OTHER_CLOSED, &tty->flags) || tty_hung_up_p(file))
 		mask |= EPOLLHUP;
 	return mask;
 }
 
-static int is_writer_of(const void *data, struct file *file, unsigned int fd)
+/* For the ioctls that drain or flush, which another face's exchange would not survive. */
+static int between_exchanges(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
-	struct tty_struct *tty = (struct tty_struct *)data;
-	struct tty_file_private *open;
-	bool found = false;
+	struct rtu_port *port = tty->disc_data;
+	int err = rtu_turns_pause(&port->bus.turns);
 
-	if (!(file->f_mode & FMODE_WRITE))
-		return false;
-	spin_lock(&tty->files_lock);
-	list_for_each_entry(open, &tty->tty_files, list)
-		found |= open->file == file;
-	spin_unlock(&tty->files_lock);
-	return found && !tty_hung_up_p(file);
-}
-
-/*
- * The tty core drains output in a loop that spins if a signal is pending while
- * a writer sleeps with the driver's buffer empty, as ours do.
- */
-static int wait_for_writer(struct tty_struct *tty)
-{
-	if (mutex_lock_interruptible(&tty->atomic_write_lock))
-		return -ERESTARTSYS;
-	mutex_unlock(&tty->atomic_write_lock);
-	return 0;
+	if (err)
+		return err;
+	err = n_tty_ioctl_helper(tty, cmd, arg);
+	rtu_turns_resume(&port->bus.turns);
+	return err;
 }
 
 static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_port *port = tty->disc_data;
 	void __user *user = (void __user *)arg;
+	int err;
 
 	switch (cmd) {
 	case FIONREAD:
-		return put_user(rtu_inbox_announce(port), (int __user *)user);
+		return rtu_inbox_count(&port->inbox, user);
 	case TIOCOUTQ:
 		return put_user(tty_chars_in_buffer(tty), (int __user *)user);
 	case TCFLSH:
 		/* What the driver holds is the rest of a frame, which may be somebody else's. */
 		if (arg == TCOFLUSH)
 			return 0;
-		return n_tty_ioctl_helper(tty, cmd, arg == TCIOFLUSH ? TCIFLUSH : arg);
+		err = between_exchanges(tty, cmd, arg == TCIOFLUSH ? TCIFLUSH : arg);
+		/* On N_TTY a flush never waits, so no program expects EINTR of it. */
+		return err == -ERESTARTSYS ? -ERESTARTNOINTR : err;
 	case TCSETAF:
 	case TCSETAW:
 	case TCSETSF:
@@ -196,10 +161,9 @@ static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned lo
 	case TCSETSF2:
 	case TCSETSW2:
 #endif
-		return wait_for_writer(tty) ?: n_tty_ioctl_helper(tty, cmd, arg);
+		return rtu_tty_wait_for_writer(tty) ?: between_exchanges(tty, cmd, arg);
 	case RTU_IOC_SET_SETTINGS:
-		/* We are not told which file this is, so any that the caller can write will do. */
-		if (!iterate_fd(current->files, 0, is_writer_of, tty))
+		if (!rtu_tty_caller_may_write(tty))
 			return -EBADF;
 		break;
 	}

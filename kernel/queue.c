@@ -37,7 +37,7 @@ bool rtu_queue_drop(struct rtu_queue *queue)
 	return true;
 }
 
-/* Takes the oldest frame; @data has room for RTU_FRAME_MAX bytes. */
+/* Takes the oldest frame; @data has room for the longest that was pushed. */
 bool rtu_queue_pop(struct rtu_queue *queue, struct rtu_frame *frame, u8 *data)
 {
 	if (!rtu_queue_peek(queue, frame))

@@ -7,8 +7,9 @@
 #include "framer/framer.h"
 
 /* A frame takes its own length and 24 bytes. */
-#define RTU_INBOX_BYTES		8192	/* 28 of the longest, 256 requests */
-#define RTU_READER_BYTES	16384	/* 57 of the longest, 512 requests */
+#define RTU_CLIENT_BYTES	2048	/* a long frame */
+#define RTU_INBOX_BYTES		8192	/* 28 of a record's length, 256 requests */
+#define RTU_TAP_BYTES		16384	/* 57 of a record's length, 512 requests */
 
 struct rtu_queue {
 	DECLARE_KFIFO_PTR(fifo, u8);

@@ -6,7 +6,8 @@
 #include <linux/device.h>
 #include <linux/kdev_t.h>
 
-#include "port.h"
+#include "ioctl.h"
+#include "sysfs.h"
 
 struct rtu_attribute {
 	struct device_attribute dev;
@@ -21,9 +22,9 @@ static ssize_t show(struct device *dev, struct device_attribute *attr, char *buf
 	struct rtu_port *port = dev_get_drvdata(dev);
 	ssize_t len;
 
-	spin_lock_bh(&port->lock);
+	spin_lock_bh(&port->line.lock);
 	len = attribute->show(port, attribute->offset, buf);
-	spin_unlock_bh(&port->lock);
+	spin_unlock_bh(&port->line.lock);
 	return len;
 }
 
@@ -36,19 +37,19 @@ static ssize_t show(struct device *dev, struct device_attribute *attr, char *buf
 
 static ssize_t tty_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", port->info.tty);
+	return sysfs_emit(buf, "%s\n", port->line.info.tty);
 }
 
 static ssize_t tty_dev_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	dev_t dev = tty_devnum(port->tty);
+	dev_t dev = tty_devnum(port->line.tty);
 
 	return sysfs_emit(buf, "%u:%u\n", MAJOR(dev), MINOR(dev));
 }
 
 static ssize_t line_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_info *info = &port->info;
+	const struct rtu_info *info = &port->line.info;
 
 	return sysfs_emit(buf, "%u %u%c%u\n", info->baud, info->data_bits, info->parity,
 			  info->stop_bits);
@@ -69,8 +70,9 @@ static ssize_t choice_show(struct rtu_port *port, size_t offset, char *buf)
 		[offsetof(struct rtu_settings, echo)] = { "off", "on" },
 		[offsetof(struct rtu_settings, crc_order)] = { "standard", "either" },
 	};
+	const u8 *settings = (u8 *)&port->line.framer.settings;
 
-	return sysfs_emit(buf, "%s\n", names[offset][((u8 *)&port->framer.settings)[offset]]);
+	return sysfs_emit(buf, "%s\n", names[offset][settings[offset]]);
 }
 
 static ssize_t time_show(struct rtu_port *port, size_t offset, char *buf)
@@ -83,7 +85,14 @@ static ssize_t time_show(struct rtu_port *port, size_t offset, char *buf)
 
 static ssize_t number_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", *(u32 *)((void *)&port->framer.settings + offset));
+	return sysfs_emit(buf, "%u\n", *(u32 *)((void *)&port->line.framer.settings + offset));
+}
+
+static ssize_t switch_show(struct rtu_port *port, size_t offset, char *buf)
+{
+	bool on = *(u32 *)((void *)&port->line.framer.settings + offset);
+
+	return sysfs_emit(buf, "%s\n", on ? "on" : "off");
 }
 
 static ssize_t address_show(struct rtu_port *port, size_t offset, char *buf)
@@ -92,13 +101,13 @@ static ssize_t address_show(struct rtu_port *port, size_t offset, char *buf)
 	unsigned int i;
 
 	for (i = 0; i < RTU_ADDRESS_SET_SIZE; i++)
-		bitmap_set_value8(set, port->framer.settings.address[i], 8 * i);
+		bitmap_set_value8(set, port->line.framer.settings.address[i], 8 * i);
 	return sysfs_emit(buf, "%*pbl\n", 256, set);
 }
 
 static ssize_t rules_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_rule *rule = port->framer.settings.rules;
+	const struct rtu_rule *rule = port->line.framer.settings.rules;
 	int i, len = 0;
 
 	for (i = 0; i < RTU_RULES_MAX && rule->function; i++, rule++)
@@ -124,6 +133,7 @@ static struct attribute *settings_attrs[] = {
 	SETTING(turnaround_ms, number_show),
 	SETTING(guard_ms, number_show),
 	SETTING(hold_ms, number_show),
+	SETTING(listen_only, switch_show),
 	SETTING(address, address_show),
 	SETTING(rules, rules_show),
 	NULL
@@ -131,8 +141,8 @@ static struct attribute *settings_attrs[] = {
 
 static ssize_t counter_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	rtu_inbox_expire_locked(port);
-	return sysfs_emit(buf, "%llu\n", *(u64 *)((void *)&port->framer.counters + offset));
+	rtu_inbox_expire_locked(&port->inbox);
+	return sysfs_emit(buf, "%llu\n", *(u64 *)((void *)&port->line.framer.counters + offset));
 }
 
 #define COUNTER_AS(file, field) ATTRIBUTE(file, counter_show, offsetof(struct rtu_counters, field))
@@ -149,12 +159,13 @@ static struct attribute *counters_attrs[] = {
 	COUNTER(expired), COUNTER(stale), COUNTER(flushed), COUNTER(records_lost),
 	COUNTER(tx_bytes), COUNTER(tx_frames), COUNTER(tx_busy), COUNTER(tx_stalled),
 	COUNTER(transactions), COUNTER(timeouts), COUNTER(late_replies),
+	COUNTER(unattended), COUNTER(tx_invalid),
 	NULL
 };
 
 static ssize_t bus_errors_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_counters *c = &port->framer.counters;
+	const struct rtu_counters *c = &port->line.framer.counters;
 
 	return sysfs_emit(buf, "%llu\n", c->crc_errors + c->runts + c->oversize + c->gap_errors +
 			  c->parity_errors + c->framing_errors + c->overruns);
@@ -172,15 +183,10 @@ static struct attribute *diagnostics_attrs[] = {
 	NULL
 };
 
-static const struct attribute_group *groups[] = {
+const struct attribute_group *rtu_port_groups[] = {
 	&(const struct attribute_group) { .attrs = port_attrs },
 	&(const struct attribute_group) { .name = "settings", .attrs = settings_attrs },
 	&(const struct attribute_group) { .name = "counters", .attrs = counters_attrs },
 	&(const struct attribute_group) { .name = "diagnostics", .attrs = diagnostics_attrs },
 	NULL
-};
-
-struct class rtu_class = {
-	.name		= "rtu",
-	.dev_groups	= groups,
 };

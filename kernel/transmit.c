@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Getting one frame onto the wire: wait for the driver, wait for silence, and
- * hand the frame over in one piece. All of it runs in the sender's own task,
- * once it is first on the bus, and drops the lock to sleep or call the driver.
+ * Getting a frame onto the wire: wait for the driver, wait for silence, and
+ * hand it over. A frame that comes in pieces stays open between them, and each
+ * further piece goes to the driver at once.
  *
  * Drivers do not say when a byte has left. That time is reckoned from the baud
  * rate, and checked with the driver when nothing else has confirmed it.
@@ -10,7 +10,9 @@
 #include <linux/math64.h>
 #include <linux/sched/signal.h>
 
-#include "port.h"
+#include "piece.h"
+#include "transmit.h"
+#include "tty_core.h"
 
 /* On top of what the line's own timing explains, before a wait is given up. */
 #define PATIENCE_NS	NSEC_PER_SEC
@@ -18,260 +20,356 @@
 /* The least time between two questions to the driver. */
 #define POLL_MIN_NS	(200 * NSEC_PER_USEC)
 
-static int sender_error(struct rtu_port *port, struct rtu_sender *sender)
-{
-	struct tty_struct *tty = port->tty;
+/* The longest that the driver is left to wait for its FIFO in one go. */
+#define SLICE_MS	20
 
-	if (!sender->tty_file)
-		return rtu_port_down_locked(port) ? -ENODEV : 0;
-	if (!rtu_tty_leaving(tty, sender->tty_file))
-		return 0;
-	return tty_hung_up_p(sender->tty_file) || test_bit(TTY_HUPPING, &tty->flags) ?
-	       -EIO : -EAGAIN;
+/* The most that RS-485 drivers wait between raising RTS and sending. */
+#define LAG_MAX_NS	(100 * NSEC_PER_MSEC)
+
+void rtu_transmit_init(struct rtu_transmitter *tx, struct rtu_line *line, struct rtu_taps *taps)
+{
+	tx->line = line;
+	tx->taps = taps;
+	tx->open_ns = RTU_NEVER;
+	/* Nothing is known of the line before now, so the first frame waits too. */
+	tx->sent_ns = ktime_get_ns();
 }
 
-static int sleep_as(struct rtu_port *port, struct rtu_sender *sender, u64 until_ns,
-		    unsigned int state)
-	__must_hold(&port->lock)
+static const struct rtu_timing *timing(const struct rtu_transmitter *tx)
 {
-	DECLARE_WAITQUEUE(wait, current);
-	ktime_t until = until_ns;
-	int err;
-
-	if (sender->tty_file)
-		add_wait_queue(&port->tty->write_wait, &wait);
-	set_current_state(state);
-	err = sender_error(port, sender);
-	if (!err && signal_pending_state(state, current))
-		err = -ERESTARTSYS;
-	spin_unlock_bh(&port->lock);
-
-	if (!err)
-		schedule_hrtimeout(until_ns == RTU_NEVER ? NULL : &until, HRTIMER_MODE_ABS);
-	__set_current_state(TASK_RUNNING);
-	if (sender->tty_file)
-		remove_wait_queue(&port->tty->write_wait, &wait);
-
-	spin_lock_bh(&port->lock);
-	return err ?: sender_error(port, sender);
+	return &tx->line->framer.timing;
 }
 
-/* Sleeps without the lock until @until_ns or any wake-up. An error means: leave. */
-int rtu_sender_sleep_locked(struct rtu_port *port, struct rtu_sender *sender, u64 until_ns)
+static int sleep_until(struct rtu_transmitter *tx, struct file *tty_file, u64 until_ns)
 {
-	return sleep_as(port, sender, until_ns, TASK_INTERRUPTIBLE);
+	return rtu_line_sleep_locked(tx->line, tty_file, until_ns, TASK_INTERRUPTIBLE);
 }
 
-static u64 next_poll_ns(const struct rtu_port *port)
+static u64 next_poll_ns(const struct rtu_transmitter *tx)
 {
-	return ktime_get_ns() + max_t(u64, port->framer.timing.char_ns, POLL_MIN_NS);
+	return ktime_get_ns() + max_t(u64, timing(tx)->char_ns, POLL_MIN_NS);
 }
 
 /* Long enough for our last frame, somebody else's longest, and the gap. */
-static u64 give_up_ns(const struct rtu_port *port)
+static u64 give_up_ns(const struct rtu_transmitter *tx)
 {
-	const struct rtu_timing *timing = &port->framer.timing;
-
-	return max(ktime_get_ns(), port->bus.sent_ns) + RTU_FRAME_MAX * timing->char_ns +
-	       timing->latency_ns + timing->tx_gap_ns + PATIENCE_NS;
+	return max(ktime_get_ns(), tx->sent_ns) + RTU_FRAME_MAX * timing(tx)->char_ns +
+	       timing(tx)->latency_ns + timing(tx)->tx_gap_ns + PATIENCE_NS;
 }
 
 /* A UART starts on its next bit clock, so the reckoning may be that much early. */
-static u64 surely_sent_ns(const struct rtu_port *port)
+static u64 surely_sent_ns(const struct rtu_transmitter *tx)
 {
-	return port->bus.sent_ns + div_u64(port->framer.timing.char_ns, 10);
+	return tx->sent_ns + div_u64(timing(tx)->char_ns, 10);
 }
 
 /*
  * Throws away what the driver has failed to send, lest it go out at some later
- * time, and says whether there was any. Drops the lock.
+ * time, and says whether there was any.
  */
-bool rtu_transmit_abandon_locked(struct rtu_port *port)
-	__must_hold(&port->lock)
+bool rtu_transmit_abandon_locked(struct rtu_transmitter *tx)
+	__must_hold(&tx->line->lock)
 {
+	struct tty_struct *tty = tx->line->tty;
 	bool stuck;
 
-	spin_unlock_bh(&port->lock);
-	stuck = tty_chars_in_buffer(port->tty);
+	spin_unlock_bh(&tx->line->lock);
+	stuck = tty_chars_in_buffer(tty);
 	if (stuck)
-		tty_driver_flush_buffer(port->tty);
-	spin_lock_bh(&port->lock);
-	port->framer.counters.tx_stalled += stuck;
+		tty_driver_flush_buffer(tty);
+	spin_lock_bh(&tx->line->lock);
+	tx->line->framer.counters.tx_stalled += stuck;
 	return stuck;
 }
 
-static int stalled(struct rtu_port *port)
+static int stalled(struct rtu_transmitter *tx)
 {
-	if (!rtu_transmit_abandon_locked(port))
-		port->framer.counters.tx_stalled++;
+	if (!rtu_transmit_abandon_locked(tx))
+		tx->line->framer.counters.tx_stalled++;
 	return -EIO;
 }
 
-/* Waits until the driver's buffer is empty and has room for the frame. */
-static int wait_for_driver(struct rtu_port *port, struct rtu_sender *sender)
-	__must_hold(&port->lock)
+/* Waits until the driver's buffer is empty and has room for @len bytes. */
+static int wait_for_driver(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
+	__must_hold(&tx->line->lock)
 {
-	struct rtu_bus *bus = &port->bus;
-	u64 limit_ns = give_up_ns(port);
+	u64 limit_ns = give_up_ns(tx);
 	unsigned int queued, room;
-	int err;
-
-	for (;;) {
-		spin_unlock_bh(&port->lock);
-		queued = tty_chars_in_buffer(port->tty);
-		room = tty_write_room(port->tty);
-		spin_lock_bh(&port->lock);
-
-		bus->room = max(bus->room, room);
-		if (!queued && room && room >= min_t(unsigned int, sender->frame.len, bus->room))
-			return 0;
-		if (ktime_get_ns() > limit_ns)
-			return stalled(port);
-		if (queued)
-			bus->sent_ns = max(bus->sent_ns, ktime_get_ns());
-		err = rtu_sender_sleep_locked(port, sender, next_poll_ns(port));
-		if (err)
-			return err;
-	}
-}
-
-/* Waits out what a FIFO still holds because of flow control or an RS-485 delay. */
-static void wait_for_fifo(struct rtu_port *port)
-	__must_hold(&port->lock)
-{
-	u64 char_ns = port->framer.timing.char_ns, start_ns, end_ns;
-	struct tty_struct *tty = port->tty;
-
-	if (!tty->ops->wait_until_sent)
-		return;
-
-	spin_unlock_bh(&port->lock);
-	start_ns = ktime_get_ns();
-	tty->ops->wait_until_sent(tty, nsecs_to_jiffies(PATIENCE_NS));
-	end_ns = ktime_get_ns();
-	spin_lock_bh(&port->lock);
-
-	if (end_ns - start_ns > char_ns / 8)
-		port->bus.sent_ns = end_ns;
-}
-
-static int wait_for_own_frame(struct rtu_port *port, struct rtu_sender *sender)
-{
 	int err = 0;
 
-	while (!err && ktime_get_ns() < surely_sent_ns(port))
-		err = rtu_sender_sleep_locked(port, sender, surely_sent_ns(port));
-	err = err ?: wait_for_driver(port, sender);
-	/* On a half-duplex line, hearing anything since shows that it has left. */
-	if (!err && port->framer.last_ns < port->bus.sent_ns)
-		wait_for_fifo(port);
+	while (!err && ktime_get_ns() < surely_sent_ns(tx))
+		err = sleep_until(tx, tty_file, surely_sent_ns(tx));
+
+	while (!err) {
+		spin_unlock_bh(&tx->line->lock);
+		queued = tty_chars_in_buffer(tx->line->tty);
+		room = tty_write_room(tx->line->tty);
+		spin_lock_bh(&tx->line->lock);
+
+		tx->room = max(tx->room, room);
+		if (!queued && (!len || (room && room >= min(len, tx->room))))
+			break;
+		if (ktime_get_ns() > limit_ns)
+			return stalled(tx);
+		if (queued)
+			tx->sent_ns = max(tx->sent_ns, ktime_get_ns());
+		err = sleep_until(tx, tty_file, next_poll_ns(tx));
+	}
 	return err;
 }
 
-static u64 quiet_ns(const struct rtu_port *port)
+/*
+ * Waits out what a FIFO still holds because of flow control or an RS-485 delay.
+ *
+ * ->wait_until_sent() returns alike when all is sent, for a signal, and when its
+ * time or a limit of its own is up. So only a prompt return is believed.
+ */
+static int wait_for_fifo(struct rtu_transmitter *tx, struct file *tty_file)
+	__must_hold(&tx->line->lock)
 {
-	return max(rtu_framer_quiet_ns(&port->framer),
-		   surely_sent_ns(port) + port->framer.timing.tx_gap_ns);
+	unsigned long slice = max(msecs_to_jiffies(SLICE_MS), 2UL);
+	struct tty_struct *tty = tx->line->tty;
+	u64 limit_ns = give_up_ns(tx), start_ns, end_ns;
+	unsigned long start;
+	bool prompt;
+	int err;
+
+	/* On a half-duplex line, hearing anything since shows that it has left. */
+	if (!tty->ops->wait_until_sent || tx->line->framer.last_ns >= tx->sent_ns)
+		return 0;
+
+	do {
+		spin_unlock_bh(&tx->line->lock);
+		start = jiffies;
+		start_ns = ktime_get_ns();
+		tty->ops->wait_until_sent(tty, slice);
+		end_ns = ktime_get_ns();
+		prompt = time_before(jiffies, start + 2);
+		spin_lock_bh(&tx->line->lock);
+
+		if (end_ns - start_ns > timing(tx)->char_ns / 8)
+			tx->sent_ns = end_ns;
+		err = signal_pending(current) ? -ERESTARTSYS :
+		      rtu_line_error_locked(tx->line, tty_file);
+	} while (!err && !prompt && end_ns <= limit_ns);
+	return err || prompt ? err : stalled(tx);
+}
+
+/* Waits until what we have sent has left the wire, and learns how late it was. */
+int rtu_transmit_drain_locked(struct rtu_transmitter *tx, struct file *tty_file)
+{
+	u64 reckoned_ns = tx->sent_ns;
+	int err;
+
+	err = wait_for_driver(tx, tty_file, 0) ?: wait_for_fifo(tx, tty_file);
+	if (!err)
+		tx->lag_ns = min_t(u64, tx->sent_ns - reckoned_ns, LAG_MAX_NS);
+	return err;
+}
+
+static u64 quiet_ns(const struct rtu_transmitter *tx)
+{
+	return max(rtu_framer_quiet_ns(&tx->line->framer),
+		   surely_sent_ns(tx) + timing(tx)->tx_gap_ns);
 }
 
 /* Input may bring the wait for silence to an earlier end, by completing a frame. */
-void rtu_transmit_update_locked(struct rtu_port *port)
+void rtu_transmit_update_locked(struct rtu_transmitter *tx)
 {
-	struct rtu_sender *first;
-
-	first = list_first_entry_or_null(&port->bus.senders, struct rtu_sender, node);
-	if (first && first->quiet_ns && quiet_ns(port) < first->quiet_ns)
-		wake_up_process(first->task);
+	if (tx->waiter && quiet_ns(tx) < tx->quiet_ns)
+		wake_up_process(tx->waiter);
 }
 
-static int wait_for_silence(struct rtu_port *port, struct rtu_sender *sender)
+static int wait_for_silence(struct rtu_transmitter *tx, struct file *tty_file)
 {
-	u64 limit_ns = give_up_ns(port);
-	int err = sender_error(port, sender);
+	u64 limit_ns = give_up_ns(tx);
+	int err = rtu_line_error_locked(tx->line, tty_file);
 
 	while (!err) {
-		u64 now_ns = ktime_get_ns(), until_ns = quiet_ns(port);
+		u64 now_ns = ktime_get_ns(), until_ns;
 
+		/* The tty core is sending a break, which needs silence after it too. */
+		if (!tx->tty_writers && rtu_tty_write_locked(tx->line->tty))
+			tx->sent_ns = max(tx->sent_ns, now_ns);
+		until_ns = quiet_ns(tx);
 		if (now_ns >= until_ns) {
-			if (!rtu_input_pending(port))
+			if (!rtu_tty_input_pending(tx->line->tty))
 				break;
-			until_ns = next_poll_ns(port);
+			until_ns = next_poll_ns(tx);
 		}
 		if (now_ns > limit_ns) {
-			port->framer.counters.tx_busy++;
+			tx->line->framer.counters.tx_busy++;
 			return -EBUSY;
 		}
-		sender->quiet_ns = until_ns;
-		err = rtu_sender_sleep_locked(port, sender, until_ns);
-		sender->quiet_ns = 0;
+		tx->waiter = current;
+		tx->quiet_ns = until_ns;
+		err = sleep_until(tx, tty_file, until_ns);
+		tx->waiter = NULL;
 	}
 	return err;
 }
 
-/* Waits until the frame can go, then dates it and tells the framer. */
-int rtu_transmit_prepare_locked(struct rtu_port *port, struct rtu_sender *sender)
+/* Waits until a frame of @len bytes can begin. */
+int rtu_transmit_wait_locked(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
 {
-	struct rtu_frame *frame = &sender->frame;
-	int err;
-
-	err = wait_for_own_frame(port, sender) ?: wait_for_silence(port, sender);
-	if (err)
-		return err;
-
-	frame->type = RTU_RECORD_TX;
-	frame->start_ns = ktime_get_ns();
-	frame->end_ns = frame->start_ns + frame->len * port->framer.timing.char_ns;
-	rtu_framer_send(&port->framer, frame, 0);
-	rtu_receive_update_locked(port);
-	return 0;
+	return wait_for_driver(tx, tty_file, len) ?: wait_for_fifo(tx, tty_file) ?:
+	       wait_for_silence(tx, tty_file);
 }
 
-/* Readers see what we send once the driver has it, but before any answer to it. */
-void rtu_transmit_report_locked(struct rtu_port *port)
+/* Taps see what we send once the driver has all of it, but before any answer to it. */
+static void report(struct rtu_transmitter *tx)
 {
-	if (port->bus.unreported)
-		rtu_readers_add_locked(port, port->bus.unreported);
-	port->bus.unreported = NULL;
+	if (tx->unreported) {
+		tx->line->framer.counters.tx_frames++;
+		rtu_taps_add_locked(tx->taps, &tx->frame);
+	}
+	tx->unreported = false;
+	tx->open_ns = RTU_NEVER;
 }
 
-/* Gives the prepared frame to the driver. */
-int rtu_transmit_locked(struct rtu_port *port, struct rtu_sender *sender)
-	__must_hold(&port->lock)
+/* No further piece will come. */
+void rtu_transmit_close_locked(struct rtu_transmitter *tx)
 {
-	struct rtu_framer *framer = &port->framer;
-	const struct rtu_frame *frame = &sender->frame;
-	struct tty_struct *tty = port->tty;
-	struct rtu_bus *bus = &port->bus;
-	u64 limit_ns = give_up_ns(port);
-	size_t done = 0;
+	if (!rtu_transmit_open(tx))
+		return;
+	report(tx);
+	tx->how = (tx->how | RTU_SEND_MORE) & ~RTU_SEND_OPEN;
+	rtu_framer_send(&tx->line->framer, &tx->frame, tx->how);
+}
+
+/* Is given whatever the framer emits. A frame or an echo ends ours; noise does not. */
+void rtu_transmit_hear_locked(struct rtu_transmitter *tx, const struct rtu_frame *frame)
+{
+	if (frame->type == RTU_RECORD_RX || frame->reason == RTU_REASON_ECHO ||
+	    !(tx->how & RTU_SEND_OPEN))
+		report(tx);
+	if (frame->type == RTU_RECORD_RX && frame->flags & RTU_FLAG_REQUEST)
+		memcpy(tx->heard, frame->data, sizeof(tx->heard));
+	else if (frame->type == RTU_RECORD_RX)
+		memset(tx->heard, 0, sizeof(tx->heard));
+}
+
+/* Whether more is to come for certain. If the length is unknown, a 00 yet may. */
+static bool unfinished(const struct rtu_transmitter *tx)
+{
+	return !tx->valid || tx->expected > tx->frame.len;
+}
+
+/* Whether @piece, from the writer of the open frame, belongs to that. */
+bool rtu_transmit_continues_locked(struct rtu_transmitter *tx, const u8 *piece, size_t size)
+{
+	if (!rtu_transmit_open(tx) ||
+	    rtu_piece_starts_frame(tx->frame.len, tx->expected, piece, size, RTU_CRC_EITHER))
+		return false;
+	/* A CRC that ends in 00 holds without that byte too. */
+	return unfinished(tx) || (size == 1 && !piece[0]);
+}
+
+/* Starts an empty frame. If @flags give it no kind, the framer will. */
+void rtu_transmit_begin_locked(struct rtu_transmitter *tx, u32 flags, unsigned int how)
+{
+	u64 now_ns = ktime_get_ns();
+
+	tx->frame = (struct rtu_frame) {
+		.start_ns = max(now_ns, tx->sent_ns),
+		.flags = flags,
+		.type = RTU_RECORD_TX,
+		.data = tx->data,
+	};
+	tx->asking = flags & RTU_FLAG_REQUEST;
+	tx->valid = false;
+	tx->how = how;
+}
+
+/*
+ * Adds as much of @piece to the frame as fits, tells the framer, and says how
+ * much that was. @last says that the frame is whole, whatever it looks like.
+ */
+unsigned int rtu_transmit_add_locked(struct rtu_transmitter *tx, const u8 *piece, size_t size,
+				     bool last)
+{
+	struct rtu_framer *framer = &tx->line->framer;
+	struct rtu_frame *frame = &tx->frame;
+	enum rtu_kind kind = RTU_REQUEST;
+
+	/* What is too long to be a frame goes on without a gap, as the next. */
+	if (frame->len == sizeof(tx->data)) {
+		rtu_transmit_close_locked(tx);
+		rtu_transmit_begin_locked(tx, 0, 0);
+	}
+	if (frame->len)
+		tx->how |= RTU_SEND_MORE;
+	if (!tx->asking)
+		frame->flags = 0;
+
+	size = min(size, sizeof(tx->data) - frame->len);
+	memcpy(tx->data + frame->len, piece, size);
+	frame->len += size;
+	frame->end_ns = max3(frame->start_ns, frame->end_ns, ktime_get_ns()) +
+			size * timing(tx)->char_ns;
+	tx->open_ns = RTU_NEVER;
+
+	if (!tx->asking && frame->len >= MODBUS_HEADER_SIZE && modbus_answers(tx->data, tx->heard))
+		kind = RTU_REPLY;
+	tx->valid = last || rtu_crc_holds(tx->data, frame->len, RTU_CRC_EITHER);
+	tx->expected = last ? frame->len :
+		       rtu_expected_length(framer->settings.rules, kind, tx->data, frame->len);
+	tx->how &= ~RTU_SEND_OPEN;
+	if (unfinished(tx) || !tx->expected)
+		tx->how |= RTU_SEND_OPEN;
+
+	/* What the framer emits now came before this piece. */
+	tx->unreported = false;
+	rtu_framer_send(framer, frame, tx->how);
+	tx->unreported = true;
+	return size;
+}
+
+static void close_or_keep_open(struct rtu_transmitter *tx)
+{
+	if (!tx->unreported || !(tx->how & RTU_SEND_OPEN)) {
+		report(tx);
+		return;
+	}
+	/* A device takes t3.5 as the end. One that goes by length is as patient as we are. */
+	tx->open_ns = tx->sent_ns + timing(tx)->t35_ns;
+	if (unfinished(tx))
+		tx->open_ns += timing(tx)->latency_ns;
+}
+
+/* Gives the driver the @len bytes that were added last. */
+int rtu_transmit_write_locked(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
+	__must_hold(&tx->line->lock)
+{
+	const u8 *end = tx->data + tx->frame.len;
+	struct tty_struct *tty = tx->line->tty;
+	u64 limit_ns = give_up_ns(tx);
 	int err = 0;
 
-	bus->unreported = frame;
 	/* Only a driver whose buffer is smaller than the frame needs a second go. */
 	while (!err) {
 		ssize_t taken;
 
-		spin_unlock_bh(&port->lock);
-		taken = tty->ops->write(tty, frame->data + done, frame->len - done);
-		spin_lock_bh(&port->lock);
+		spin_unlock_bh(&tx->line->lock);
+		taken = tty->ops->write(tty, end - len, len);
+		spin_lock_bh(&tx->line->lock);
 
 		if (taken > 0) {
-			done += taken;
-			framer->counters.tx_bytes += taken;
-			bus->sent_ns = max(bus->sent_ns, ktime_get_ns()) +
-				       taken * framer->timing.char_ns;
+			len -= min_t(size_t, taken, len);
+			tx->line->framer.counters.tx_bytes += taken;
+			tx->sent_ns = max(tx->sent_ns, ktime_get_ns()) + taken * timing(tx)->char_ns;
+			limit_ns = give_up_ns(tx);
 		}
-		if (done >= frame->len) {
-			framer->counters.tx_frames++;
-			rtu_transmit_report_locked(port);
+		if (!len) {
+			close_or_keep_open(tx);
 			return 0;
 		}
 		if (taken < 0 || ktime_get_ns() > limit_ns)
 			break;
 		/* A signal must not cut the frame, nor have its start sent twice. */
-		err = sleep_as(port, sender, next_poll_ns(port), TASK_KILLABLE);
+		err = rtu_line_sleep_locked(tx->line, tty_file, next_poll_ns(tx), TASK_KILLABLE);
 	}
-	bus->unreported = NULL;
-	stalled(port);
+	tx->unreported = false;
+	stalled(tx);
 	return err == -ENODEV ? err : -EIO;
 }

@@ -15,7 +15,7 @@ static int queue_init(struct kunit *test)
 	struct rtu_queue *queue = kunit_kzalloc(test, sizeof(*queue), GFP_KERNEL);
 
 	test->priv = queue;
-	return queue ? rtu_queue_init(queue, RTU_READER_BYTES) : -ENOMEM;
+	return queue ? rtu_queue_init(queue, RTU_TAP_BYTES) : -ENOMEM;
 }
 
 static void queue_exit(struct kunit *test)

@@ -491,6 +491,15 @@ struct rtu_user {
 };
 
 /**
+ * struct rtu_devices - which addresses do not answer
+ * @unanswered: for each, the requests to it since its last reply, up to 255.
+ *	Other masters' count too; broadcasts and write() on /dev/rtuN do not.
+ */
+struct rtu_devices {
+	__u8 unanswered[256];
+};
+
+/**
  * DOC: Ioctls
  *
  * On the tty and on /dev/rtuN:
@@ -505,6 +514,8 @@ struct rtu_user {
  *
  * RTU_IOC_GET_FILTER, RTU_IOC_SET_FILTER
  *	The filter of this open, which must be for reading (EBADF).
+ * RTU_IOC_GET_DEVICES
+ *	Fills in its structure.
  * RTU_IOC_GET_USER
  *	The user with the least id that is not below the given one, or ENOENT.
  * RTU_IOC_TRANSACT
@@ -546,5 +557,6 @@ struct rtu_user {
 #define RTU_IOC_SET_FILTER	_IOW(RTU_IOC_TYPE, 0x05, struct rtu_filter)
 #define RTU_IOC_TRANSACT	_IOWR(RTU_IOC_TYPE, 0x06, struct rtu_transaction)
 #define RTU_IOC_GET_USER	_IOWR(RTU_IOC_TYPE, 0x07, struct rtu_user)
+#define RTU_IOC_GET_DEVICES	_IOR(RTU_IOC_TYPE, 0x08, struct rtu_devices)
 
 #endif /* _UAPI_LINUX_RTU_H */

@@ -9,29 +9,20 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
-#include "port.h"
+#include "faces.h"
+#include "ioctl.h"
 
 /**
  * struct rtu_open - one open of /dev/rtuN
  * @port: the port, with a reference
- * @reader: its queue, unless it is for writing only
+ * @tap: its queue, unless it is for writing only
  */
 struct rtu_open {
 	struct rtu_port *port;
-	struct rtu_reader *reader;
+	struct rtu_tap *tap;
 };
 
-static bool is_gone(struct rtu_port *port)
-{
-	bool gone;
-
-	spin_lock_bh(&port->lock);
-	gone = port->gone;
-	spin_unlock_bh(&port->lock);
-	return gone;
-}
-
-static int rtu_chardev_open(struct inode *inode, struct file *file)
+static int rtu_native_open(struct inode *inode, struct file *file)
 {
 	struct rtu_open *open = kzalloc(sizeof(*open), GFP_KERNEL_ACCOUNT);
 	int err = -ENODEV;
@@ -43,8 +34,8 @@ static int rtu_chardev_open(struct inode *inode, struct file *file)
 		goto out_free;
 
 	if (file->f_mode & FMODE_READ) {
-		open->reader = rtu_reader_new(open->port);
-		err = PTR_ERR_OR_ZERO(open->reader);
+		open->tap = rtu_tap_new(&open->port->taps);
+		err = PTR_ERR_OR_ZERO(open->tap);
 		if (err)
 			goto out_put;
 	}
@@ -58,22 +49,22 @@ out_free:
 	return err;
 }
 
-static int rtu_chardev_release(struct inode *inode, struct file *file)
+static int rtu_native_release(struct inode *inode, struct file *file)
 {
 	struct rtu_open *open = file->private_data;
 
-	if (open->reader)
-		rtu_reader_free(open->reader);
+	if (open->tap)
+		rtu_tap_free(open->tap);
 	rtu_port_put(open->port);
 	kfree(open);
 	return 0;
 }
 
-static ssize_t rtu_chardev_read(struct file *file, char __user *buf, size_t size, loff_t *pos)
+static ssize_t rtu_native_read(struct file *file, char __user *buf, size_t size, loff_t *pos)
 {
 	struct rtu_open *open = file->private_data;
 
-	return rtu_reader_read(open->reader, buf, size, file->f_flags & O_NONBLOCK);
+	return rtu_tap_read(open->tap, buf, size, file->f_flags & O_NONBLOCK);
 }
 
 static bool fits_a_frame(size_t len)
@@ -82,35 +73,36 @@ static bool fits_a_frame(size_t len)
 }
 
 /* Makes a frame of @len bytes, behind which there is room for the CRC. */
-static void seal(struct rtu_frame *frame, u8 *b, size_t len)
+static void seal(struct rtu_sender *sender, u8 *b, size_t len)
 {
 	u16 crc = crc16(MODBUS_CRC_INIT, b, len);
 
 	b[len] = crc & 0xff;
 	b[len + 1] = crc >> 8;
-	frame->data = b;
-	frame->len = len + RTU_CRC_SIZE;
+	sender->data = b;
+	sender->len = len + RTU_CRC_SIZE;
 }
 
-static ssize_t rtu_chardev_write(struct file *file, const char __user *buf, size_t size,
+static ssize_t rtu_native_write(struct file *file, const char __user *buf, size_t size,
 				 loff_t *pos)
 {
 	struct rtu_open *open = file->private_data;
-	struct rtu_sender sender = {};
+	struct rtu_sender sender = { .turn.party = &open->port->native };
 	u8 bytes[RTU_FRAME_MAX];
 
 	if (!fits_a_frame(size))
 		return -EMSGSIZE;
 	if (copy_from_user(bytes, buf, size))
 		return -EFAULT;
-	seal(&sender.frame, bytes, size);
-	return rtu_bus_send(open->port, &sender) ?: size;
+	seal(&sender, bytes, size);
+	return rtu_bus_send(&open->port->bus, &sender) ?: size;
 }
 
 static noinline_for_stack int transact(struct rtu_port *port, struct rtu_transaction __user *arg)
 {
-	struct rtu_sender sender = { .frame.flags = RTU_FLAG_REQUEST | RTU_FLAG_TRANSACTION };
 	struct rtu_transaction t = {};
+	struct rtu_call call = { .reply = &t.reply };
+	struct rtu_sender sender = { .turn.party = &port->native, .call = &call };
 	int err;
 
 	if (copy_from_user(&t, arg, offsetof(struct rtu_transaction, reply)))
@@ -127,33 +119,36 @@ static noinline_for_stack int transact(struct rtu_port *port, struct rtu_transac
 	    clear_user(&arg->reply, sizeof(arg->reply)))
 		return -EFAULT;
 
-	seal(&sender.frame, t.request, t.len);
-	sender.reply = &t.reply;
-	sender.timeout_ms = t.timeout_ms;
-	err = rtu_bus_send(port, &sender);
+	seal(&sender, t.request, t.len);
+	call.timeout_ms = t.timeout_ms;
+	err = rtu_bus_send(&port->bus, &sender);
 
-	if (copy_to_user(&arg->sent_ns, &sender.frame.end_ns, sizeof(arg->sent_ns)) ||
-	    (!err && copy_to_user(&arg->reply, &t.reply, sizeof(t.reply))))
+	if (copy_to_user(&arg->sent_ns, &sender.end_ns, sizeof(arg->sent_ns)) ||
+	    (t.reply.len && copy_to_user(&arg->reply, &t.reply, sizeof(t.reply))))
 		return -EFAULT;
 	return err;
 }
 
-static long rtu_chardev_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+static long rtu_native_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_open *open = file->private_data;
 	bool writable = file->f_mode & FMODE_WRITE;
 	void __user *user = (void __user *)arg;
 
-	if (is_gone(open->port))
+	if (rtu_line_gone(&open->port->line))
 		return -ENODEV;
 
 	switch (cmd) {
 	case RTU_IOC_GET_FILTER:
-		return open->reader ? rtu_reader_get_filter(open->reader, user) : -EBADF;
+		return open->tap ? rtu_tap_get_filter(open->tap, user) : -EBADF;
 	case RTU_IOC_SET_FILTER:
-		return open->reader ? rtu_reader_set_filter(open->reader, user) : -EBADF;
+		return open->tap ? rtu_tap_set_filter(open->tap, user) : -EBADF;
 	case RTU_IOC_TRANSACT:
 		return writable ? transact(open->port, user) : -EBADF;
+	case RTU_IOC_GET_DEVICES:
+		return rtu_port_get_devices(open->port, user);
+	case RTU_IOC_GET_USER:
+		return rtu_port_get_user(open->port, user);
 	case RTU_IOC_SET_SETTINGS:
 		return writable ? rtu_port_ioctl(open->port, cmd, user) : -EBADF;
 	default:
@@ -161,26 +156,26 @@ static long rtu_chardev_ioctl(struct file *file, unsigned int cmd, unsigned long
 	}
 }
 
-static __poll_t rtu_chardev_poll(struct file *file, poll_table *wait)
+static __poll_t rtu_native_poll(struct file *file, poll_table *wait)
 {
 	struct rtu_open *open = file->private_data;
 	__poll_t mask = 0;
 
-	poll_wait(file, &open->port->gone_wait, wait);
-	if (open->reader)
-		mask = rtu_reader_poll(open->reader, file, wait);
-	if (is_gone(open->port))
+	poll_wait(file, &open->port->line.gone_wait, wait);
+	if (open->tap)
+		mask = rtu_tap_poll(open->tap, file, wait);
+	if (rtu_line_gone(&open->port->line))
 		return mask | EPOLLHUP;
 	return file->f_mode & FMODE_WRITE ? mask | EPOLLOUT | EPOLLWRNORM : mask;
 }
 
-const struct file_operations rtu_chardev_fops = {
+const struct file_operations rtu_native_fops = {
 	.owner		= THIS_MODULE,
-	.open		= rtu_chardev_open,
-	.release	= rtu_chardev_release,
-	.read		= rtu_chardev_read,
-	.write		= rtu_chardev_write,
-	.poll		= rtu_chardev_poll,
-	.unlocked_ioctl	= rtu_chardev_ioctl,
+	.open		= rtu_native_open,
+	.release	= rtu_native_release,
+	.read		= rtu_native_read,
+	.write		= rtu_native_write,
+	.poll		= rtu_native_poll,
+	.unlocked_ioctl	= rtu_native_ioctl,
 	.compat_ioctl	= compat_ptr_ioctl,
 };

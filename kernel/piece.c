@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Where frames begin and end among the pieces that a program writes.
+ */
+#include <linux/crc16.h>
+
+#include "framer/length.h"
+#include "framer/modbus.h"
+#include "piece.h"
+
+bool rtu_crc_holds(const u8 *b, size_t len, enum rtu_crc_order order)
+{
+	u16 crc, written;
+
+	if (len < RTU_FRAME_MIN)
+		return false;
+	crc = crc16(MODBUS_CRC_INIT, b, len - RTU_CRC_SIZE);
+	written = b[len - 1] << 8 | b[len - 2];
+	return crc == written ||
+	       (order == RTU_CRC_EITHER && crc == modbus_word(b + len - RTU_CRC_SIZE));
+}
+
+/* How long the frame that begins with these @len bytes should be; 0 if that is unknown. */
+unsigned int rtu_expected_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b,
+				 unsigned int len)
+{
+	return len < RTU_FRAME_MIN ? 0 : rtu_length(rules, kind, b, len);
+}
+
+/*
+ * Whether @piece is a frame of its own, though only @have of the @expected bytes
+ * of another are written. Register values can spell a frame, and must not be
+ * sent as one: so it is not, if it is just what the other lacks but for the CRC.
+ */
+bool rtu_piece_starts_frame(unsigned int have, unsigned int expected, const u8 *piece, size_t size,
+			    enum rtu_crc_order order)
+{
+	return have + size + RTU_CRC_SIZE != expected && rtu_crc_holds(piece, size, order);
+}

@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The queue and the filter that each open of /dev/rtuN for reading has.
+ */
+#include <linux/poll.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "queue.h"
+#include "tap.h"
+
+#define WANT_ALL	(RTU_WANT_RX | RTU_WANT_TX | RTU_WANT_REJECT)
+
+/**
+ * struct rtu_tap - one open for reading; the port's lock covers it
+ * @node: in the port's list
+ * @taps: that list
+ * @line: the line
+ * @filter: what it wants
+ * @lost: the records lost since it last read one
+ * @queue: its records
+ * @wait: woken for a record, and when the port goes
+ */
+struct rtu_tap {
+	struct list_head node;
+	struct rtu_taps *taps;
+	struct rtu_line *line;
+	struct rtu_filter filter;
+	u32 lost;
+	struct rtu_queue queue;
+	wait_queue_head_t wait;
+};
+
+void rtu_taps_init(struct rtu_taps *taps, struct rtu_line *line)
+{
+	taps->line = line;
+	INIT_LIST_HEAD(&taps->list);
+}
+
+struct rtu_tap *rtu_tap_new(struct rtu_taps *taps)
+{
+	struct rtu_tap *tap = kzalloc(sizeof(*tap), GFP_KERNEL_ACCOUNT);
+	int err;
+
+	if (!tap)
+		return ERR_PTR(-ENOMEM);
+	err = rtu_queue_init(&tap->queue, RTU_TAP_BYTES);
+	if (err)
+		goto out_tap;
+
+	tap->taps = taps;
+	tap->line = taps->line;
+	tap->filter.types = RTU_WANT_RX;
+	memset(tap->filter.address, 0xff, sizeof(tap->filter.address));
+	init_waitqueue_head(&tap->wait);
+
+	spin_lock_bh(&tap->line->lock);
+	if (taps->count < RTU_READERS_MAX) {
+		taps->count++;
+		list_add_tail(&tap->node, &taps->list);
+	} else {
+		err = -EUSERS;
+	}
+	spin_unlock_bh(&tap->line->lock);
+	if (!err)
+		return tap;
+
+	rtu_queue_free(&tap->queue);
+out_tap:
+	kfree(tap);
+	return ERR_PTR(err);
+}
+
+void rtu_tap_free(struct rtu_tap *tap)
+{
+	struct rtu_taps *taps = tap->taps;
+
+	spin_lock_bh(&tap->line->lock);
+	list_del(&tap->node);
+	taps->count--;
+	spin_unlock_bh(&tap->line->lock);
+
+	rtu_queue_free(&tap->queue);
+	kfree(tap);
+}
+
+static void lose(struct rtu_tap *tap, u32 records)
+{
+	tap->lost += min(records, U32_MAX - tap->lost);
+	tap->line->framer.counters.records_lost += records;
+}
+
+static bool wants(const struct rtu_filter *filter, const struct rtu_frame *frame)
+{
+	return filter->types & BIT(frame->type) &&
+	       (frame->type == RTU_RECORD_REJECT || rtu_set_has(filter->address, frame->data[0]));
+}
+
+static void push_in_parts(struct rtu_tap *tap, struct rtu_frame part)
+{
+	unsigned int left = part.len;
+
+	part.flags |= RTU_FLAG_PART | RTU_FLAG_MORE;
+	for (; left; left -= part.len, part.data += part.len) {
+		part.len = min_t(unsigned int, left, RTU_FRAME_MAX);
+		if (part.len == left)
+			part.flags &= ~RTU_FLAG_MORE;
+		lose(tap, rtu_queue_push(&tap->queue, &part));
+	}
+}
+
+void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame)
+{
+	struct rtu_frame shown = *frame;
+	struct rtu_tap *tap;
+
+	/* No part of a frame must be taken for a frame. */
+	if (shown.len > RTU_FRAME_MAX && shown.type == RTU_RECORD_RX) {
+		shown.type = RTU_RECORD_REJECT;
+		shown.reason = RTU_REASON_OVERSIZE;
+	}
+	list_for_each_entry(tap, &taps->list, node) {
+		if (!wants(&tap->filter, &shown))
+			continue;
+		if (shown.len > RTU_FRAME_MAX)
+			push_in_parts(tap, shown);
+		else
+			lose(tap, rtu_queue_push(&tap->queue, &shown));
+		wake_up_interruptible_poll(&tap->wait, EPOLLIN | EPOLLRDNORM);
+	}
+}
+
+void rtu_taps_wake_locked(struct rtu_taps *taps)
+{
+	struct rtu_tap *tap;
+
+	list_for_each_entry(tap, &taps->list, node)
+		wake_up_interruptible_all(&tap->wait);
+}
+
+static bool has_news(struct rtu_tap *tap)
+{
+	bool news;
+
+	spin_lock_bh(&tap->line->lock);
+	news = !rtu_queue_empty(&tap->queue) || tap->line->gone;
+	spin_unlock_bh(&tap->line->lock);
+	return news;
+}
+
+static int take(struct rtu_tap *tap, struct rtu_record *record)
+{
+	struct rtu_frame frame;
+	int err = 0;
+
+	memset(record, 0, sizeof(*record));
+	spin_lock_bh(&tap->line->lock);
+	if (rtu_queue_pop(&tap->queue, &frame, record->data)) {
+		rtu_record_fill(record, &frame);
+		swap(record->lost, tap->lost);
+	} else {
+		err = tap->line->gone ? -ENODEV : -EAGAIN;
+	}
+	spin_unlock_bh(&tap->line->lock);
+	return err;
+}
+
+ssize_t rtu_tap_read(struct rtu_tap *tap, char __user *buf, size_t size, bool nonblock)
+{
+	struct rtu_record record;
+	size_t done = 0;
+	int err;
+
+	if (size < sizeof(record))
+		return -EINVAL;
+
+	while ((err = take(tap, &record)) == -EAGAIN && !nonblock)
+		if (wait_event_interruptible(tap->wait, has_news(tap)))
+			return -ERESTARTSYS;
+
+	while (!err) {
+		if (copy_to_user(buf + done, &record, sizeof(record))) {
+			spin_lock_bh(&tap->line->lock);
+			tap->lost += min(record.lost, U32_MAX - tap->lost);
+			lose(tap, 1);
+			spin_unlock_bh(&tap->line->lock);
+			err = -EFAULT;
+			break;
+		}
+		done += sizeof(record);
+		if (size - done < sizeof(record))
+			break;
+		err = take(tap, &record);
+	}
+	return done ?: err;
+}
+
+__poll_t rtu_tap_poll(struct rtu_tap *tap, struct file *file, poll_table *wait)
+{
+	bool empty;
+
+	poll_wait(file, &tap->wait, wait);
+	spin_lock_bh(&tap->line->lock);
+	empty = rtu_queue_empty(&tap->queue);
+	spin_unlock_bh(&tap->line->lock);
+	return empty ? 0 : EPOLLIN | EPOLLRDNORM;
+}
+
+int rtu_tap_get_filter(struct rtu_tap *tap, struct rtu_filter __user *arg)
+{
+	struct rtu_filter filter;
+
+	spin_lock_bh(&tap->line->lock);
+	filter = tap->filter;
+	spin_unlock_bh(&tap->line->lock);
+	return copy_to_user(arg, &filter, sizeof(filter)) ? -EFAULT : 0;
+}
+
+int rtu_tap_set_filter(struct rtu_tap *tap, const struct rtu_filter __user *arg)
+{
+	struct rtu_filter filter;
+
+	if (copy_from_user(&filter, arg, sizeof(filter)))
+		return -EFAULT;
+	if (filter.types & ~WANT_ALL || memchr_inv(filter.reserved, 0, sizeof(filter.reserved)))
+		return -EINVAL;
+	rtu_set_add(filter.address, MODBUS_BROADCAST);
+
+	spin_lock_bh(&tap->line->lock);
+	tap->filter = filter;
+	spin_unlock_bh(&tap->line->lock);
+	return 0;
+}

@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _RTU_TAP_H
+#define _RTU_TAP_H
+
+#include <linux/list.h>
+#include <linux/poll.h>
+
+#include "line.h"
+
+/**
+ * struct rtu_taps - the opens of /dev/rtuN for reading
+ * @line: the line
+ * @list: the taps
+ * @count: how many
+ */
+struct rtu_taps {
+	struct rtu_line *line;
+	struct list_head list;
+	unsigned int count;
+};
+
+struct rtu_tap;
+
+void rtu_taps_init(struct rtu_taps *taps, struct rtu_line *line);
+void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame);
+void rtu_taps_wake_locked(struct rtu_taps *taps);
+
+struct rtu_tap *rtu_tap_new(struct rtu_taps *taps);
+void rtu_tap_free(struct rtu_tap *tap);
+ssize_t rtu_tap_read(struct rtu_tap *tap, char __user *buf, size_t size, bool nonblock);
+__poll_t rtu_tap_poll(struct rtu_tap *tap, struct file *file, poll_table *wait);
+int rtu_tap_get_filter(struct rtu_tap *tap, struct rtu_filter __user *arg);
+int rtu_tap_set_filter(struct rtu_tap *tap, const struct rtu_filter __user *arg);
+
+#endif /* _RTU_TAP_H */

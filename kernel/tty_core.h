@@ -1,0 +1,65 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Workarounds: what we need to know of the tty core and have no interface for.
+ * Each would take a change to the core to remove. No other file looks inside it.
+ */
+#ifndef _RTU_TTY_CORE_H
+#define _RTU_TTY_CORE_H
+
+#include <linux/fs.h>
+#include <linux/tty.h>
+#include <linux/tty_driver.h>
+
+static inline bool rtu_tty_hanging_up(struct tty_struct *tty, struct file *file)
+{
+	return tty_hung_up_p(file) || test_bit(TTY_HUPPING, &tty->flags);
+}
+
+/* Whether a sleeper must let go of the discipline. @file may be NULL. */
+static inline bool rtu_tty_leaving(struct tty_struct *tty, struct file *file)
+{
+	return rtu_tty_hanging_up(tty, file) || test_bit(TTY_LDISC_CHANGING, &tty->flags);
+}
+
+/* The last close shuts the driver down before it tells the discipline. */
+static inline bool rtu_tty_closing(struct tty_struct *tty)
+{
+	return data_race(tty->closing);
+}
+
+/* Whether the driver has received bytes that have yet to reach us. */
+static inline bool rtu_tty_input_pending(struct tty_struct *tty)
+{
+	return work_pending(&tty->port->buf.work);
+}
+
+/* A discipline hears of no open or close but the first and the last. */
+static inline unsigned int rtu_tty_opens(struct tty_struct *tty)
+{
+	bool has_master = tty->driver->type == TTY_DRIVER_TYPE_PTY &&
+			  tty->driver->subtype == PTY_TYPE_SLAVE;
+
+	return max(data_race(tty->count) - has_master, 0);
+}
+
+/* Held through a write(), a timed break, and a change of termios that drains first. */
+static inline bool rtu_tty_write_locked(struct tty_struct *tty)
+{
+	return mutex_is_locked(&tty->atomic_write_lock);
+}
+
+/* epoll, unlike select() and poll(), does not look again when its time is up. */
+static inline bool rtu_file_in_epoll(struct file *file)
+{
+#ifdef CONFIG_EPOLL
+	return READ_ONCE(file->f_ep);
+#else
+	return false;
+#endif
+}
+
+int rtu_tty_number_free(int number);
+int rtu_tty_wait_for_writer(struct tty_struct *tty);
+bool rtu_tty_caller_may_write(struct tty_struct *tty);
+
+#endif /* _RTU_TTY_CORE_H */
