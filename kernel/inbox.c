@@ -161,6 +161,9 @@ void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 	expire(inbox, 0);
 	drop_unattended(inbox, 0);
 	inbox->closed_ns = 0;
+	/* Another program has left half a frame behind. */
+	if (inbox->taken && !inbox->reading && inbox->owner != task_tgid(current))
+		drop_front(inbox, &counters(inbox)->stale);
 	if (moved_on)
 		discard(inbox, &counters(inbox)->stale);
 }

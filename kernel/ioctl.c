@@ -24,11 +24,8 @@ void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info)
 	info->latency_us = rounded_us(timing->latency_ns);
 	info->tx_gap_us = rounded_us(timing->tx_gap_ns);
 	info->opens = rtu_tty_opens(tty);
-	info->state = rtu_loopback_state(&port->bus.loopback, &port->line.framer, ktime_get_ns());
-	if (test_bit(TTY_EXCLUSIVE, &tty->flags))
-		info->state |= RTU_STATE_EXCLUSIVE;
-	if (data_race(tty->flow.tco_stopped))
-		info->state |= RTU_STATE_STOPPED;
+	info->state = rtu_tty_state(tty) |
+		      rtu_loopback_state(&port->bus.loopback, &port->line.framer, ktime_get_ns());
 }
 
 static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void __user *arg)
@@ -44,7 +41,7 @@ static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void 
 	if (port->line.gone) {
 		/* Nothing to copy. */
 	} else if (cmd == RTU_IOC_GET_INFO) {
-		/* A holder that watches the tty asks after each close, which is how we hear of it. */
+		/* A holder that watches the tty tells us of each close by asking this. */
 		rtu_inbox_note_opens_locked(&port->inbox);
 		rtu_port_info_locked(port, &copy.info);
 		size = sizeof(copy.info);

@@ -84,7 +84,7 @@ static void seal(struct rtu_sender *sender, u8 *b, size_t len)
 }
 
 static ssize_t rtu_native_write(struct file *file, const char __user *buf, size_t size,
-				 loff_t *pos)
+				loff_t *pos)
 {
 	struct rtu_open *open = file->private_data;
 	struct rtu_sender sender = { .turn.party = &open->port->native };

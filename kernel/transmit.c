@@ -357,7 +357,8 @@ int rtu_transmit_write_locked(struct rtu_transmitter *tx, struct file *tty_file,
 		if (taken > 0) {
 			len -= min_t(size_t, taken, len);
 			tx->line->framer.counters.tx_bytes += taken;
-			tx->sent_ns = max(tx->sent_ns, ktime_get_ns()) + taken * timing(tx)->char_ns;
+			tx->sent_ns = max(tx->sent_ns, ktime_get_ns()) +
+				      taken * timing(tx)->char_ns;
 			limit_ns = give_up_ns(tx);
 		}
 		if (!len) {

@@ -7,6 +7,7 @@
 #define _RTU_TTY_CORE_H
 
 #include <linux/fs.h>
+#include <linux/rtu.h>
 #include <linux/tty.h>
 #include <linux/tty_driver.h>
 
@@ -24,6 +25,7 @@ static inline bool rtu_tty_leaving(struct tty_struct *tty, struct file *file)
 /* The last close shuts the driver down before it tells the discipline. */
 static inline bool rtu_tty_closing(struct tty_struct *tty)
 {
+	/* No lock of ours covers this. */
 	return data_race(tty->closing);
 }
 
@@ -39,7 +41,16 @@ static inline unsigned int rtu_tty_opens(struct tty_struct *tty)
 	bool has_master = tty->driver->type == TTY_DRIVER_TYPE_PTY &&
 			  tty->driver->subtype == PTY_TYPE_SLAVE;
 
+	/* The tty's lock may sleep, and the answer would be as old. */
 	return max(data_race(tty->count) - has_master, 0);
+}
+
+/* The RTU_STATE_* that a last close would have undone. */
+static inline u32 rtu_tty_state(struct tty_struct *tty)
+{
+	/* A glance, for a report. */
+	return (data_race(tty->flow.tco_stopped) ? RTU_STATE_STOPPED : 0) |
+	       (test_bit(TTY_EXCLUSIVE, &tty->flags) ? RTU_STATE_EXCLUSIVE : 0);
 }
 
 /* Held through a write(), a timed break, and a change of termios that drains first. */

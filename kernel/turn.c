@@ -49,7 +49,8 @@ static struct rtu_turn *pick(struct rtu_turns *turns, u64 now_ns)
 
 		if (turns->pauses && !turn->tty_file)
 			continue;
-		if (!best || ns < best_ns || (ns == best_ns && account_ns(turn) < account_ns(best))) {
+		if (!best || ns < best_ns ||
+		    (ns == best_ns && account_ns(turn) < account_ns(best))) {
 			best = turn;
 			best_ns = ns;
 		}
