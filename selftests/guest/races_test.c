@@ -17,13 +17,16 @@
 #define BAUD		921600
 #define RELOAD_EVERY	100
 
-enum role { READER, TAP, WRITER, CALLER, SECOND_CALLER, MEDDLER, ROLES };
+enum role { READER, TAP, WRITER, CALLER, SECOND_CALLER, SHARER, SECOND_SHARER, MEDDLER, ROLES };
 enum driver { SIMULATOR, UART, PTY, DRIVERS };
 
 static atomic_int target, pty_number;
 static atomic_uint successes[ROLES], surprises;
 static atomic_bool finished;
 static sem_t turns[ROLES];
+
+/* The latest open of the shared node, for the meddler, or else /dev/null. */
+static int lent, nothing;
 
 static void check(enum role role, long result)
 {
@@ -69,6 +72,40 @@ static long call(int rtu, uint64_t *seed)
 	return errno ? -1 : 0;
 }
 
+/* Sends a request in pieces or whole, and then reads, flushes or just goes on. */
+static long share(int node, uint64_t *seed)
+{
+	size_t cut = below(seed, 2) ? 0 : below(seed, REQUEST.len);
+	uint8_t bytes[RTU_LONG_FRAME_MAX];
+	long result;
+
+	if (cut && write(node, REQUEST.b, cut) < 0)
+		return -1;
+	if (below(seed, 8) && write(node, REQUEST.b + cut, REQUEST.len - cut) < 0)
+		return -1;
+	switch (below(seed, 4)) {
+	case 0:
+		return 0;
+	case 1:
+		return tcflush(node, TCIOFLUSH);
+	case 2:
+		if (!events(node, POLLIN, 3))
+			return 0;
+	}
+	result = read(node, bytes, sizeof(bytes));
+	surprises += result > 0 && rtu_crc(bytes, result);
+	return result;
+}
+
+static long list_users(int fd)
+{
+	struct rtu_user user = {};
+
+	while (!ioctl(fd, RTU_IOC_GET_USER, &user))
+		user = (struct rtu_user) { .id = user.id + 1 };
+	return errno == ENOENT ? 0 : -1;
+}
+
 static long meddle(int fd, uint64_t *seed)
 {
 	struct rtu_settings change = {
@@ -80,7 +117,7 @@ static long meddle(int fd, uint64_t *seed)
 	};
 	struct termios termios;
 
-	switch (below(seed, 7)) {
+	switch (below(seed, 8)) {
 	case 0:
 		if (tcgetattr(fd, &termios))
 			return -1;
@@ -95,6 +132,8 @@ static long meddle(int fd, uint64_t *seed)
 	case 4:
 		file_text(SYSFS "/%s", below(seed, 2) ? "tty_dev" : "counters/expired");
 		return 0;
+	case 5:
+		return list_users(fd);
 	default:
 		/* The tty may have been hung up since it was opened. */
 		return ioctl(fd, RTU_IOC_SET_SETTINGS, &change) && errno != EBADF ? -1 : 0;
@@ -117,11 +156,31 @@ static long act(enum role role, int fd, uint64_t *seed)
 		return read_tap(fd);
 	case WRITER:
 		return write(fd, REQUEST.b, REQUEST.len);
+	case SHARER:
+	case SECOND_SHARER:
+		return share(fd, seed);
 	case MEDDLER:
 		return meddle(fd, seed);
 	default:
 		return call(fd, seed);
 	}
+}
+
+static int open_face(enum role role, uint64_t *seed)
+{
+	int flags = below(seed, 4) ? 0 : O_NONBLOCK, node;
+
+	if (role == READER || role == WRITER || (role == MEDDLER && below(seed, 2)))
+		return open_target(flags);
+	if (role == MEDDLER && below(seed, 2))
+		return dup(lent);
+	if (role != SHARER && role != SECOND_SHARER)
+		return open("/dev/rtu0", O_RDWR | flags);
+
+	node = open("/dev/ttyRTU0", O_RDWR | O_NOCTTY | flags);
+	if (node >= 0)
+		dup2(node, lent);
+	return node;
 }
 
 static void *work(void *arg)
@@ -130,15 +189,12 @@ static void *work(void *arg)
 	uint64_t seed = env_number("SEED", 1) * ROLES + role;
 
 	while (!finished) {
-		bool on_tty = role == READER || role == WRITER ||
-			      (role == MEDDLER && below(&seed, 3));
-		int flags = below(&seed, 4) ? 0 : O_NONBLOCK;
 		int fd;
 
 		/* Some go on unasked, and so run into the attach. */
 		if (below(&seed, 4))
 			sem_wait(&turns[role]);
-		fd = on_tty ? open_target(flags) : open("/dev/rtu0", O_RDWR | flags);
+		fd = open_face(role, &seed);
 		for (int i = below(&seed, 16); fd >= 0 && i >= 0; i--) {
 			long result = act(role, fd, &seed);
 
@@ -146,6 +202,8 @@ static void *work(void *arg)
 			if (result < 0 && errno != EINTR && errno != ETIMEDOUT)
 				break;
 		}
+		if (role == SHARER || role == SECOND_SHARER)
+			dup2(nothing, lent);
 		close(fd);
 	}
 	return NULL;
@@ -243,6 +301,9 @@ FIXTURE_SETUP(races)
 	close_without_draining("/dev/ttyS1");
 	close_without_draining("/dev/ttyS2");
 	catch_signal(SIGUSR1, 0);
+	nothing = open("/dev/null", O_RDONLY);
+	lent = dup(nothing);
+	ASSERT_LE(0, lent);
 	for (uintptr_t role = 0; role < ROLES; role++) {
 		ASSERT_EQ(0, sem_init(&turns[role], 0, 0));
 		ASSERT_EQ(0, pthread_create(&self->threads[role], NULL, work, (void *)role));
@@ -272,9 +333,10 @@ LONG_TEST(races, everything_against_everything)
 		if (cycle % (cycles / 10 + 1) == 0)
 			TH_LOG("%lu cycles in %llu s", cycle, (now_ns() - start_ns) / SEC);
 	}
-	TH_LOG("%lu cycles: %u reads, %u records, %u writes, %u calls, %u changes", cycles,
-	       successes[READER], successes[TAP], successes[WRITER],
-	       successes[CALLER] + successes[SECOND_CALLER], successes[MEDDLER]);
+	TH_LOG("%lu cycles: %u reads, %u records, %u writes, %u calls, %u shared, %u changes",
+	       cycles, successes[READER], successes[TAP], successes[WRITER],
+	       successes[CALLER] + successes[SECOND_CALLER],
+	       successes[SHARER] + successes[SECOND_SHARER], successes[MEDDLER]);
 	EXPECT_EQ(0, surprises);
 	for (int role = 0; role < ROLES; role++)
 		EXPECT_LT(0, successes[role]);

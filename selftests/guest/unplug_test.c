@@ -4,7 +4,7 @@
  */
 #include <kselftest_harness.h>
 
-#include "rig.h"
+#include "shared_bus.h"
 
 #define PATIENCE_MS	20000
 
@@ -40,7 +40,7 @@ FIXTURE_SETUP(ftdi)
 	configure(self->tty, "latency_us=2000000");
 }
 
-/* The end of both tests: nothing is left, and the adapter works again. */
+/* The end of each test: nothing is left, and the adapter works again. */
 FIXTURE_TEARDOWN(ftdi)
 {
 	close(self->tty);
@@ -55,6 +55,8 @@ FIXTURE_TEARDOWN(ftdi)
 	EXPECT_FRAME(REPLY, read_frame(self->tty, PATIENCE_MS));
 	EXPECT_EQ(0, write_frame(self->tty, REQUEST));
 	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
+	node_send(node_open(self->tty), OTHER_REQUEST);
+	EXPECT_FRAME(OTHER_REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
 }
 
 TEST_F_TIMEOUT(ftdi, unplugged_in_mid_frame, 200)
@@ -86,6 +88,32 @@ TEST_F_TIMEOUT(ftdi, unplugged_in_mid_transaction, 200)
 	EXPECT_EQ(ENODEV, outcome(caller));
 	EXPECT_EQ(ENODEV, outcome(queued));
 	EXPECT_EQ(EIO, outcome(writer));
+}
+
+TEST_F_TIMEOUT(ftdi, unplugged_under_the_shared_node, 200)
+{
+	int asking = node_open(self->tty), queued = node_open(self->tty);
+	int halfway = node_open(self->tty);
+	pid_t reader, writer, poller;
+
+	configure(self->tty, "hold_ms=60000");
+	set_line(asking, 19200, "8E1");
+	node_send(asking, REQUEST);
+	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
+	reader = SPAWN(ERROR_OF(read(asking, &(uint8_t) { 0 }, 1)));
+	writer = SPAWN(write_frame(queued, REQUEST));
+	poller = SPAWN(events(halfway, POLLIN, -1));
+	sleep_ns(500 * MSEC);
+	node_send(halfway, hex("01 03 00"));
+	unplug(self->monitor);
+
+	EXPECT_TRUE(says_gone(outcome(reader)));
+	EXPECT_TRUE(says_gone(outcome(writer)));
+	EXPECT_EQ(POLLHUP, outcome(poller) & POLLHUP);
+	EXPECT_TRUE(says_gone(write_frame(halfway, hex("10 0002"))));
+	close(asking);
+	close(queued);
+	close(halfway);
 }
 
 TEST_HARNESS_MAIN
