@@ -9,7 +9,8 @@ endif
 
 TOP		:= $(abspath ../..)
 FLAGS		= -std=gnu11 -O2 -g -Wall -Wextra -Werror -D_GNU_SOURCE -MMD -MP \
-		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote ../lib -iquote ../sim
+		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote ../lib -iquote ../sim \
+		  -iquote ../guest
 LIBRARIES	:= $(SHARED)/plain/helpers.a $(TOP)/userspace/lib/librtu.a
 PROGRAMS	:= $(O)/bench $(O)/client $(O)/delivery
 
@@ -18,7 +19,7 @@ PROGRAMS	:= $(O)/bench $(O)/client $(O)/delivery
 
 all: $(PROGRAMS)
 
-$(O)/bench: $(patsubst %,$(O)/%.o,bench meter ports targets trial)
+$(O)/bench: $(patsubst %,$(O)/%.o,bench crowd meter ports targets trial)
 $(O)/client: $(patsubst %.c,$(O)/%.o,$(wildcard client*.c))
 $(O)/delivery: $(O)/delivery.o
 

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "crowd.h"
 #include "targets.h"
 
 static const struct trial clients[] = {
@@ -19,6 +20,8 @@ static const struct trial clients[] = {
 	{ "pymodbus",	.n_rtu = true },
 	{ "timer",	.n_rtu = false },
 };
+
+static const unsigned int bauds[] = { 9600, 19200, 38400, 57600, 115200 };
 
 static bool is(const struct trial *trial, const char *client)
 {
@@ -102,8 +105,6 @@ static void lower(double *least, double value)
 
 static void measure_rates(struct figures *f)
 {
-	static const unsigned int bauds[] = { 9600, 19200, 38400, 57600, 115200 };
-
 	printf("\nPolls a second of 10 registers, byte-wise port, and %% of the wire's limit\n");
 	printf("%-16s", "");
 	for (size_t j = 0; j < ARRAY_SIZE(bauds); j++)
@@ -136,6 +137,25 @@ static void measure_rates(struct figures *f)
 	}
 }
 
+/* Goes on with the table of rates. Returns the lowest share of the wire's limit. */
+static double measure_crowd(unsigned int masters)
+{
+	double least_rate = INFINITY, least_silence = INFINITY;
+
+	printf("%2u on ttyRTU0   ", masters);
+	for (size_t i = 0; i < ARRAY_SIZE(bauds); i++) {
+		struct trial trial = { .baud = bauds[i], .order = 10 };
+		struct crowd_result result = crowd_run(trial.baud, masters, trial.order);
+		double rate = wire_round_ns(&trial) / result.round_ns;
+
+		printf(" %6.1f %5.1f%%", SEC / result.round_ns, 100 * rate);
+		lower(&least_rate, rate);
+		lower(&least_silence, result.silence_ns / t35_ns(trial.baud));
+	}
+	printf("  %s\n", least_silence >= 1 ? "yes" : "no");
+	return least_rate;
+}
+
 int main(int argc, char **argv)
 {
 	struct sched_param priority = { .sched_priority = 1 };
@@ -163,6 +183,8 @@ int main(int argc, char **argv)
 	f.bare_worker_ns = bare_worker_ns(BAUD);
 	measure_flat_out();
 	measure_rates(&f);
+	f.crowd_rate = measure_crowd(CROWD);
+	measure_crowd(8 * CROWD);
 	targets_print(&f);
 	return 0;
 }

@@ -105,6 +105,8 @@ void targets_print(const struct figures *f)
 	    AT_LEAST, 98);
 	row("  shortest silence before a request, in t3.5", 2, f->n_tty_silence, f->n_rtu_silence,
 	    AT_LEAST, 1);
+	row("eight masters on the shared node, % of the limit", 1, NAN, 100 * f->crowd_rate,
+	    AT_LEAST, 97);
 	framer_rows("clean traffic", &f->clean, 25);
 	framer_rows("worst input", &f->worst, 1000);
 	row("KiB a port", 1, NAN, f->memory.port_bytes / 1024, AT_MOST, 32);

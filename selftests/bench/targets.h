@@ -7,6 +7,7 @@
 
 #define BAUD		19200
 #define MANY_PORTS	64
+#define CROWD		8
 
 enum job { SHORT_REPLY, LONG_REPLY, SERVED_REQUEST, JOBS };
 
@@ -25,6 +26,7 @@ struct framer_cost {
  * @n_rtu_rate: likewise
  * @n_tty_silence: the shortest silence before a request in those trials, in t3.5
  * @n_rtu_silence: likewise
+ * @crowd_rate: the same share, for %CROWD masters together on /dev/ttyRTUN
  * @clean: the framer on clean traffic
  * @worst: the framer on the worst input known
  * @memory: the kernel's memory
@@ -36,6 +38,7 @@ struct figures {
 	double bare_worker_ns;
 	double n_tty_rate, n_rtu_rate;
 	double n_tty_silence, n_rtu_silence;
+	double crowd_rate;
 	struct framer_cost clean, worst;
 	struct memory memory;
 	double one_port_ns, many_ports_ns;
