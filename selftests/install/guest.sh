@@ -81,7 +81,7 @@ nothing_is_left() {
 	files | diff "$STATE/files" -
 	fails grep -w n_rtu /proc/modules "/lib/modules/$(uname -r)"/modules.{alias,dep}
 	fails grep -a librtu /etc/ld.so.cache
-	same "$(find /dev -name 'rtu*')" ""
+	same "$(find /dev -name 'rtu*' -o -name 'ttyRTU*')" ""
 	fails ldattach 29 /dev/ttyS1
 }
 
@@ -105,9 +105,11 @@ first_boot() {
 	check "ldattach alone loads the module" ldattach_loads_the_module
 	check "mbpoll gets its answer through it" answers /dev/ttyS1
 	check "the node is for dialout alone" only_dialout_may_use /dev/rtu/by-tty/ttyS1
+	check "so is the shared node, which ModemManager leaves alone" only_dialout_may_share
 	check "a program builds with pkg-config, and runs" library_works
 	check "detaching removes the node and its name" detach_ldattach
 	check "a mistake in a port's file is named, and not retried" mistake_is_named
+	check "the nodes of one user's tty are that user's alone" private_tty_stays_private
 	check "the unit attaches the ports in /etc/rtu" enable_ports
 }
 

@@ -34,6 +34,7 @@ detach_ldattach() {
 	test -L /dev/rtu/by-tty/ttyS1
 	systemctl stop ldattach
 	soon test ! -e /dev/rtu0
+	soon test ! -e /dev/ttyRTU0
 	soon test ! -L /dev/rtu/by-tty/ttyS1
 }
 
@@ -53,6 +54,40 @@ only_dialout_may_use() {
 	as member rtuctl read --json --timeout 5000 "$1" 1 holding 20 2 | grep '\[120, *121\]'
 	fails as outsider rtuctl read "$1" 1 holding 20 2 2>/tmp/refusal
 	grep -i 'permission denied' /tmp/refusal
+}
+
+# shares USER LINK: mbpoll reads through /dev/rtu/shared/LINK.
+shares() {
+	same "$(as "$1" mbpoll -1 -0 -o 5 -a 1 -r 7 -c 3 "/dev/rtu/shared/$2" |
+		awk '/^\[/ { print $2 }' | xargs)" "107 108 109"
+}
+
+only_dialout_may_share() {
+	local node=/dev/rtu/shared/by-tty/ttyS1
+
+	soon test -c "$node"
+	same "$(stat --dereference -c '%U:%G %a' "$node")" "root:dialout 660"
+	shares member by-tty/ttyS1
+	udevadm info --query=property "$node" | grep -x ID_MM_DEVICE_IGNORE=1
+}
+
+# Leaves ttyS1 as it was.
+private_tty_stays_private() {
+	local node
+
+	chown outsider:root /dev/ttyS1
+	chmod 600 /dev/ttyS1
+	echo port=/dev/ttyS1 >/etc/rtu/private.conf
+	systemctl start rtu@private
+	udevadm settle
+	for node in /dev/rtu/{,shared/}by-tty/ttyS1; do
+		same "$(stat --dereference -c '%U %a' "$node")" "outsider 600"
+	done
+	shares outsider by-tty/ttyS1
+	systemctl stop rtu@private
+	rm /etc/rtu/private.conf
+	chown root:dialout /dev/ttyS1
+	chmod 660 /dev/ttyS1
 }
 
 library_works() {
@@ -120,6 +155,8 @@ replug() {
 	soon test -c "/dev/rtu/$ADAPTER"
 	same "$(attribute "$ADAPTER" settings/role)" master
 	answers "/dev/serial/$ADAPTER"
+	soon test -c "/dev/rtu/shared/$ADAPTER"
+	shares member "$ADAPTER"
 }
 
 stop_detaches() {
