@@ -23,6 +23,7 @@ TEST(ioctl_numbers)
 	IS(RTU_IOC_SET_FILTER, 0x4040bd05);
 	IS(RTU_IOC_TRANSACT, 0xc260bd06);
 	IS(RTU_IOC_GET_USER, 0xc050bd07);
+	IS(RTU_IOC_GET_DEVICES, 0x8100bd08);
 }
 
 TEST(rule_layout)
@@ -175,6 +176,12 @@ TEST(user_layout)
 	AT(rtu_user, reserved, 52);
 }
 
+TEST(devices_layout)
+{
+	IS(sizeof(struct rtu_devices), 256);
+	AT(rtu_devices, unanswered, 0);
+}
+
 TEST(constants)
 {
 	IS(RTU_LDISC, 29);
@@ -258,6 +265,8 @@ TEST(every_ioctl_reaches_the_module)
 	struct rtu_transaction broadcast = { .len = 6, .request = { 0, 6, 0, 1, 0, 2 } };
 	int tty = open("/dev/ttySIM0", O_RDWR | O_NOCTTY), ldisc = RTU_LDISC, faces[2], waiting;
 	struct rtu_counters counters;
+	struct rtu_devices devices;
+	struct rtu_user user = {};
 	struct rtu_filter filter;
 	struct rtu_info info;
 
@@ -269,6 +278,8 @@ TEST(every_ioctl_reaches_the_module)
 	ASSERT_EQ(0, ioctl(faces[1], RTU_IOC_GET_FILTER, &filter));
 	EXPECT_EQ(RTU_WANT_RX, filter.types);
 	EXPECT_EQ(0, ioctl(faces[1], RTU_IOC_SET_FILTER, &filter));
+	EXPECT_EQ(0, ioctl(faces[1], RTU_IOC_GET_DEVICES, &devices));
+	EXPECT_EQ(0, ioctl(faces[1], RTU_IOC_GET_USER, &user));
 	EXPECT_EQ(0, ioctl(tty, FIONREAD, &waiting));
 	EXPECT_EQ(0, ioctl(tty, TIOCOUTQ, &waiting));
 

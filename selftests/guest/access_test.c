@@ -173,7 +173,7 @@ static int random_call(const struct rig *rig, uint8_t *page, uint64_t *seed)
 	static const unsigned int known[] = {
 		RTU_IOC_GET_INFO, RTU_IOC_GET_SETTINGS, RTU_IOC_SET_SETTINGS, RTU_IOC_SET_SETTINGS,
 		RTU_IOC_GET_COUNTERS, RTU_IOC_GET_FILTER, RTU_IOC_SET_FILTER, RTU_IOC_TRANSACT,
-		RTU_IOC_GET_USER, FIONREAD, TIOCOUTQ,
+		RTU_IOC_GET_USER, RTU_IOC_GET_DEVICES, FIONREAD, TIOCOUTQ,
 	};
 	uint8_t *pointers[] = { page, page, page, page + PAGE - below(seed, 700), NULL,
 				(uint8_t *)-PAGE };
@@ -192,7 +192,7 @@ static int random_call(const struct rig *rig, uint8_t *page, uint64_t *seed)
 	case 1:
 		return ERROR_OF(write(fd, arg, size));
 	case 2:
-		return ERROR_OF(ioctl(fd, _IOC(below(seed, 4), RTU_IOC_TYPE, below(seed, 9), size),
+		return ERROR_OF(ioctl(fd, _IOC(below(seed, 4), RTU_IOC_TYPE, below(seed, 10), size),
 				      arg));
 	case 3:
 		sim_inject(rig->tty, page, NULL, size % 64);

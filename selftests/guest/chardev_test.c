@@ -154,6 +154,38 @@ TEST(a_write_gets_its_crc)
 	EXPECT_EQ(2, counters(rig.rtu).tx_frames);
 }
 
+static int unanswered(int rtu, uint8_t address)
+{
+	struct rtu_devices devices;
+
+	MUST(!ioctl(rtu, RTU_IOC_GET_DEVICES, &devices));
+	return devices.unanswered[address];
+}
+
+TEST(requests_are_counted_for_each_address_until_it_replies)
+{
+	struct rig rig = rig_open(115200, BYTE_PORT);
+
+	configure(rig.rtu, "guard_ms=0 hold_ms=5 turnaround_ms=0");
+	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, REQUEST, 5, NULL));
+	EXPECT_EQ(0, write_frame(rig.tty, OTHER_REQUEST));
+	sleep_ns(SETTLE_MS * MSEC);
+	say(&rig, REQUEST);
+	say(&rig, read_request(2, 0, 2));
+	EXPECT_EQ(3, unanswered(rig.rtu, 1));
+	say(&rig, REQUEST);
+	say(&rig, sealed("01 83 02"));
+	EXPECT_EQ(0, unanswered(rig.rtu, 1));
+	EXPECT_EQ(1, unanswered(rig.rtu, 2));
+
+	EXPECT_EQ(0, transact(rig.rtu, BROADCAST, 0, NULL));
+	EXPECT_EQ(0, unanswered(rig.rtu, 0));
+	for (int i = 0; i < 300; i++)
+		ASSERT_EQ(ETIMEDOUT, transact(rig.rtu, read_request(255, 0, 2), 1, NULL));
+	EXPECT_EQ(255, unanswered(rig.rtu, 255));
+	EXPECT_EQ(EFAULT, ERROR_OF(ioctl(rig.rtu, RTU_IOC_GET_DEVICES, NULL)));
+}
+
 TEST(an_open_outlives_its_port)
 {
 	struct rig rig = rig_open(19200, BYTE_PORT);

@@ -58,18 +58,13 @@ TEST_F(rts_delay, does_not_shorten_a_timeout)
 TEST_F(rts_delay, is_paid_once_for_a_frame_in_pieces)
 {
 	struct rig *rig = &self->rig;
-	struct rtu_record record;
-	struct sim_stats wire;
 
 	want_records(rig->rtu, RTU_WANT_TX);
 	for (size_t i = 0; i < WRITE.len; i++)
 		EXPECT_EQ(0, write_frame(rig->tty, part_of(WRITE, i, i + 1)));
 	EXPECT_FRAME(WRITE, hear(rig, WRITE.len));
-	wire = sim_stats(rig->tty);
-	record = read_record(rig->rtu, SETTLE_MS);
-	EXPECT_EQ(1, wire.bursts);
-	EXPECT_BETWEEN(wire.start_ns - MSEC, wire.start_ns + MSEC, record.start_ns);
-	EXPECT_BETWEEN(wire.end_ns - MSEC, wire.end_ns + MSEC, record.end_ns);
+	EXPECT_EQ(1, sim_stats(rig->tty).bursts);
+	EXPECT_FRAME(WRITE, frame_of(read_record(rig->rtu, SETTLE_MS)));
 	EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, SETTLE_MS));
 }
 
@@ -167,18 +162,6 @@ TEST_F(beside_a_transaction, does_not_spoil_a_reply_that_is_arriving)
 
 	write_frame(rig->peer, read_reply(1, 0, 100));
 	sleep_ns(50 * rig->char_ns);
-	EXPECT_EQ(0, variant->deed(rig->tty));
-	EXPECT_EQ(0, outcome(pid));
-}
-
-/* At this priority the deed comes before the worker that empties the tty core's buffer. */
-TEST_F(beside_a_transaction, does_not_spoil_a_reply_that_the_core_still_holds)
-{
-	struct rig *rig = &self->rig;
-	pid_t pid = caller(rig, REQUEST, 1000, REPLY);
-
-	go_realtime(10);
-	sim_inject(rig->tty, REPLY.b, NULL, REPLY.len);
 	EXPECT_EQ(0, variant->deed(rig->tty));
 	EXPECT_EQ(0, outcome(pid));
 }

@@ -282,26 +282,43 @@ static void at_two_speeds(const struct scene *scene, struct score *score)
 NO_HARM(changing_speed_between_requests, .master = at_two_speeds, .baud = 115200, .registers = 20,
 	.timeout_ms = 80, .pause_ms = 15)
 
-/* Its time runs from before write(), and it asks an absent device between the rounds. */
-static void against_a_deadline(const struct scene *scene, struct score *score)
+/* Its time runs from before write(). */
+static void round_against_a_deadline(const struct scene *scene, struct score *score, int tty,
+				     int round)
+{
+	uint64_t start_ns = now_ns();
+	struct score own = {};
+
+	MUST(!tcflush(tty, TCIFLUSH));
+	scene_round(scene, &own, tty, round);
+	score->right += own.right && now_ns() - start_ns < scene->timeout_ms * MSEC;
+	score->wrong += own.wrong;
+}
+
+static void asking_an_absent_device_between(const struct scene *scene, struct score *score)
 {
 	int tty = scene_open(scene);
 
 	for (int round = 0; round < ROUNDS; round++) {
-		struct score own = {};
-		uint64_t start_ns;
-
 		send_whole(tty, read_request(9, round, 2));
 		read_frame(tty, scene->timeout_ms);
-		start_ns = now_ns();
-		MUST(!tcflush(tty, TCIFLUSH));
-		scene_round(scene, &own, tty, round);
-		score->right += own.right && now_ns() - start_ns < scene->timeout_ms * MSEC;
-		score->wrong += own.wrong;
+		round_against_a_deadline(scene, score, tty, round);
 	}
 }
 
-NO_HARM(a_deadline_after_an_absent_device, .master = against_a_deadline, .timeout_ms = 50)
+NO_HARM(a_deadline_after_an_absent_device, .master = asking_an_absent_device_between,
+	.timeout_ms = 50)
+
+static void against_a_deadline(const struct scene *scene, struct score *score)
+{
+	int tty = scene_open(scene);
+
+	for (int round = 0; round < ROUNDS; round++)
+		round_against_a_deadline(scene, score, tty, round);
+}
+
+NO_HARM(a_deadline_after_a_missing_reply, .master = against_a_deadline, .timeout_ms = 100,
+	.device.mishap = MISHAP_SILENT, .lost = 2)
 
 /* It asks up to three times, and takes any reply. */
 static void with_retries(const struct scene *scene, struct score *score)

@@ -202,9 +202,19 @@ static const struct bad_input {
 	{ GOOD, 1, 4, RTU_REASON_OVERRUN, COUNTER(overruns) },
 };
 
+static void set_input_flags(int tty, tcflag_t flags)
+{
+	struct termios termios;
+
+	MUST(!tcgetattr(tty, &termios));
+	termios.c_iflag = flags;
+	MUST(!tcsetattr(tty, TCSANOW, &termios));
+}
+
 FIXTURE_SETUP(bad)
 {
 	self->rig = rig_open(19200, BYTE_PORT);
+	set_input_flags(self->rig.tty, INPCK);
 	configure(self->rig.tty, variant->settings);
 	want_records(self->rig.rtu, RTU_WANT_REJECT);
 }
@@ -244,6 +254,29 @@ TEST_F(bad, input_is_counted_and_the_next_frame_arrives)
 		EXPECT_EQ(rejected, after.rejected_bytes);
 		EXPECT_EQ(after.rx_bytes, after.frame_bytes + after.rejected_bytes);
 	}
+}
+
+/* Whether a good frame comes through with a framing error on its first @count bytes. */
+static bool passes_flagged(const struct rig *rig, size_t count)
+{
+	uint8_t flags[8] = {};
+
+	memset(flags, 2, count);
+	sim_inject(rig->tty, REQUEST.b, flags, REQUEST.len);
+	return read_frame(rig->tty, 1000).len == REQUEST.len;
+}
+
+TEST(an_error_flag_counts_only_if_termios_asks_and_it_singles_a_byte_out)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	set_input_flags(rig.tty, 0);
+	EXPECT_TRUE(passes_flagged(&rig, 1));
+	set_input_flags(rig.tty, INPCK);
+	EXPECT_FALSE(passes_flagged(&rig, 1));
+	EXPECT_TRUE(passes_flagged(&rig, REQUEST.len));
+	configure(rig.tty, "mode=strict");
+	EXPECT_FALSE(passes_flagged(&rig, REQUEST.len));
 }
 
 FIXTURE(leaving) {
