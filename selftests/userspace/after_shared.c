@@ -51,6 +51,12 @@ TEST(a_piped_capture_has_the_short_frame_and_the_broadcast)
 	EXPECT_STREQ("7;\n7;\n6;\n", last.out);
 }
 
+TEST(a_long_frame_is_one_packet)
+{
+	EXPECT_RUN(0, TSHARK " -r \"$OUT/long.pcap\" -e modbus.func_code -e mbtcp.len");
+	EXPECT_STREQ("24;4\n24;604\n", last.out);
+}
+
 TEST(all_json_is_valid)
 {
 	EXPECT_RUN(0, "python3 -m json.tool --json-lines --compact <\"$OUT/rtuctl.jsonl\" | wc -l");

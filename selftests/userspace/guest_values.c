@@ -101,4 +101,33 @@ TEST_F(port, tells_a_damaged_reply_from_silence)
 	EXPECT_HAS(last.out, "too little to name a cause");
 }
 
+FIXTURE(echo) {
+};
+
+FIXTURE_SETUP(echo)
+{
+	ASSERT_TRUE(bus_attach(&bus));
+	ASSERT_TRUE(plant_start(&bus, "115200", true, METERS({ 1, 0 })));
+	/* The host may hold up an echo for any time. */
+	EXPECT_RUN(0, "rtuctl set $PORT latency_us=500000");
+}
+
+FIXTURE_TEARDOWN(echo)
+{
+	bus_close(&bus);
+}
+
+TEST_F(echo, is_not_taken_for_an_absent_device)
+{
+	EXPECT_RUN(4, "rtuctl write $PORT 9 40001 5");
+	EXPECT_RUN(4, "rtuctl write $PORT 9 00001 on");
+}
+
+TEST_F(echo, hides_neither_a_refusal_nor_a_reply)
+{
+	EXPECT_RUN(5, WRITE "holding 5000 5");
+	EXPECT_RUN(0, WRITE "holding 0 5");
+	EXPECT_EQ(2U, wire_log->writes);
+}
+
 TEST_HARNESS_MAIN

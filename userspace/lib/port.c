@@ -32,6 +32,11 @@ int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings)
 	return ioctl(port->fd, RTU_IOC_SET_SETTINGS, settings);
 }
 
+int rtu_get_devices(struct rtu_port *port, struct rtu_devices *devices)
+{
+	return ioctl(port->fd, RTU_IOC_GET_DEVICES, devices);
+}
+
 int rtu_get_user(struct rtu_port *port, uint64_t least_id, struct rtu_user *user)
 {
 	*user = (struct rtu_user){ .id = least_id };

@@ -153,6 +153,15 @@ int rtu_get_settings(struct rtu_port *port, struct rtu_settings *settings);
 int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings);
 
 /**
+ * rtu_get_devices() - get how many requests each address has left unanswered
+ * @port: the port
+ * @devices: receives them
+ *
+ * Return: 0 or -1.
+ */
+int rtu_get_devices(struct rtu_port *port, struct rtu_devices *devices);
+
+/**
  * rtu_get_user() - get one of those who send on the bus
  * @port: the port
  * @least_id: 0 for the first, then one more than the last user's id

@@ -123,7 +123,7 @@ static bool late(const struct snapshot *port)
 
 bool device_is_silent(const struct snapshot *port, unsigned int address)
 {
-	return address && port->unanswered[address] >= UNANSWERED_MIN;
+	return address && port->devices.unanswered[address] >= UNANSWERED_MIN;
 }
 
 static bool silent_device(const struct snapshot *port)

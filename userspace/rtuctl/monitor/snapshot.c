@@ -80,7 +80,6 @@ static void find_openers(struct snapshot *snapshot, const char *path, pid_t hold
 	closedir(processes);
 }
 
-/* A module that is older than this program has no users to give. */
 static void find_users(struct snapshot *snapshot, struct rtu_port *port)
 {
 	struct rtu_user user;
@@ -104,6 +103,8 @@ int snapshot_take(struct snapshot *snapshot, const char *path)
 		 rtu_get_settings(port, &snapshot->settings) ||
 		 rtu_get_counters(port, &snapshot->counters);
 	if (!failed) {
+		/* An upgrade leaves the old module running, which knows neither. */
+		rtu_get_devices(port, &snapshot->devices);
 		find_users(snapshot, port);
 		if (snapshot->info.opens > 2)
 			find_openers(snapshot, path, holder_of(port));

@@ -19,7 +19,7 @@ struct snapshot {
 	struct rtu_info info;
 	struct rtu_settings settings;
 	struct rtu_counters counters;
-	uint8_t unanswered[ADDRESSES];		/* requests since each device's last reply */
+	struct rtu_devices devices;
 	size_t user_count;
 	struct rtu_user users[USERS_MAX];
 	struct program user_programs[USERS_MAX];

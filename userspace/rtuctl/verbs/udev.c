@@ -3,6 +3,8 @@
  * rtuctl udev: what the udev rules need to know about a port's tty.
  */
 #include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "cli/verb.h"
 #include "port/nodes.h"
@@ -23,6 +25,23 @@ static void put_number(struct out *out, const char *name, bool octal, unsigned i
 	put(out, name, text);
 }
 
+/* A container numbers its ptys afresh, so one with the right number may be a stranger's. */
+static bool is_other_pty(const char *tty, const struct rtu_info *info)
+{
+	struct rtu_info its;
+	bool same;
+	int fd;
+
+	if (strncmp(info->tty, "pts", 3) != 0)
+		return false;
+	fd = open(tty, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0)
+		return true;
+	same = !ioctl(fd, RTU_IOC_GET_INFO, &its) && its.index == info->index;
+	close(fd);
+	return !same;
+}
+
 static int run(struct call *call)
 {
 	const char *path = call->operands[0];
@@ -37,8 +56,7 @@ static int run(struct call *call)
 	rtu_close(port);
 	if (failed)
 		return fail_port(call, path);
-	/* A pty's number means another terminal in another container. */
-	if (!strncmp(info.tty, "pts", 3) || tty_path(path, &info, tty) || access_of(tty, &access))
+	if (tty_path(path, &info, tty) || is_other_pty(tty, &info) || access_of(tty, &access))
 		access = (struct access){ .mode = 0600 };
 	if (out->json)
 		out_object(out, NULL);
