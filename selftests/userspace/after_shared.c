@@ -54,7 +54,7 @@ TEST(a_piped_capture_has_the_short_frame_and_the_broadcast)
 TEST(a_long_frame_is_one_packet)
 {
 	EXPECT_RUN(0, TSHARK " -r \"$OUT/long.pcap\" -e modbus.func_code -e mbtcp.len");
-	EXPECT_STREQ("24;4\n24;604\n", last.out);
+	EXPECT_STREQ("3;6\n3;603\n", last.out);
 }
 
 TEST(all_json_is_valid)

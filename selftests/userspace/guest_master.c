@@ -33,14 +33,16 @@ TEST_F(devices, take_the_largest_requests)
 
 TEST_F(devices, are_written_with_the_right_function)
 {
+	/* This shows that the line has no echo, so no write needs a probe. */
+	EXPECT_RUN(0, READ "1 holding 7");
 	EXPECT_RUN(0, WRITE "1 holding 7 -2");
-	EXPECT_TRUE(bus_saw(&bus, 1, "01 06 0007 fffe"));
+	EXPECT_TRUE(bus_saw(&bus, 2, "01 06 0007 fffe"));
 	EXPECT_RUN(0, WRITE "1 holding 7 0x1234 --multiple");
-	EXPECT_TRUE(bus_saw(&bus, 2, "01 10 0007 0001 02 1234"));
+	EXPECT_TRUE(bus_saw(&bus, 3, "01 10 0007 0001 02 1234"));
 	EXPECT_RUN(0, WRITE "1 coils 3 on");
-	EXPECT_TRUE(bus_saw(&bus, 3, "01 05 0003 ff00"));
+	EXPECT_TRUE(bus_saw(&bus, 4, "01 05 0003 ff00"));
 	EXPECT_RUN(0, WRITE "1 coils 3 1 off 1 --json");
-	EXPECT_TRUE(bus_saw(&bus, 4, "01 0f 0003 0003 01 05"));
+	EXPECT_TRUE(bus_saw(&bus, 5, "01 0f 0003 0003 01 05"));
 	EXPECT_HAS(json(last.out), "\"values\": [1, 0, 1]");
 }
 

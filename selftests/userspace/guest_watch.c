@@ -36,19 +36,19 @@ TEST_F(devices, are_dumped_up_to_a_count_of_frames)
 
 TEST_F(port, has_a_long_frame_dumped_whole)
 {
-	uint8_t frame[606] = { 1, 24, 600 >> 8, 600 & 0xff, 299 >> 8, 299 & 0xff };
-	uint8_t request[6];
+	uint8_t frame[605] = { 1, 3, 600 & 0xff };
+	uint8_t request[8];
 
 	ASSERT_TRUE(watch("dump $PORT -n 2 --pcap /out/long.pcap"));
 	put_word(frame + sizeof(frame) - 4, 4711);
-	start(&last, "exec rtuctl send $PORT 01 18 0000 " PATIENT);
-	ASSERT_EQ(6, read(bus.master, request, sizeof(request)));
-	ASSERT_EQ(606, write(bus.master, frame, add_crc(frame, sizeof(frame) - 2)));
+	start(&last, "exec rtuctl send $PORT 01 03 0000 012c --force " PATIENT);
+	ASSERT_EQ(8, read(bus.master, request, sizeof(request)));
+	ASSERT_EQ(605, write(bus.master, frame, add_crc(frame, sizeof(frame) - 2)));
 	EXPECT_EQ(6, finish(&last));
-	EXPECT_HAS(last.err, "more than 261 bytes");
+	ASSERT_TRUE(contains(last.err, "more than 261 bytes"));
 	EXPECT_EQ(0, finish(&watcher));
 	EXPECT_EQ(2, occurrences(watcher.out, "\n"));
-	EXPECT_HAS(watcher.out, "rx reply     1 read fifo queue values=0,");
+	EXPECT_HAS(watcher.out, "rx reply     1 read holding registers start=0 count=300 ");
 	EXPECT_HAS(watcher.out, ",0,4711 ");
 }
 

@@ -121,9 +121,22 @@ static bool late(const struct snapshot *port)
 	return often(port->counters.late_replies, port->counters.transactions);
 }
 
+/* A slave or a listener on four wires hears only the master. */
+static bool would_hear_replies(const struct snapshot *port)
+{
+	uint64_t requests = port->counters.broadcasts;
+
+	if (port->settings.role == RTU_ROLE_SLAVE)
+		return false;
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		requests += port->devices.unanswered[address];
+	return port->counters.tx_frames || port->counters.rx_frames > requests;
+}
+
 bool device_is_silent(const struct snapshot *port, unsigned int address)
 {
-	return address && port->devices.unanswered[address] >= UNANSWERED_MIN;
+	return address && port->devices.unanswered[address] >= UNANSWERED_MIN &&
+	       would_hear_replies(port);
 }
 
 static bool silent_device(const struct snapshot *port)
