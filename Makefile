@@ -128,8 +128,8 @@ test:
 
 test-all:
 	@$(PACKAGES) demo test cross
-	@KERNELS="$${KERNELS:-debug 6.1 6.12 6.12-rt kcsan armhf arm64}" CYCLES=$${CYCLES:-10000} \
-		GUEST_TIMEOUT=$${GUEST_TIMEOUT:-7200} selftests/run
+	@KERNELS="$${KERNELS:-debug 5.10 6.1 6.12 6.12-rt newest kcsan armhf arm64}" \
+		CYCLES=$${CYCLES:-10000} GUEST_TIMEOUT=$${GUEST_TIMEOUT:-7200} selftests/run
 
 test-install:
 	@$(PACKAGES) demo install

@@ -2,7 +2,8 @@
 #
 # The test programs. vm/programs.sh calls this, after building ../userspace, with
 # O= for the output and KSELFTEST= for the kernel's tools/testing/selftests.
-# Targets: all, demo, fuzz.
+# Targets: all, demo, fuzz, and guest for another machine, with its CC= and with
+# USERLAND= for its libmodbus.
 
 ifeq ($(O),)
 $(error give the output directory as O=)
@@ -25,19 +26,31 @@ HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) guest/shared_bus.o \
 		   $(patsubst %,userspace/rtuctl/%.o,config/keys config/rules text/out text/parse)
 LIBRTU		:= $(TOP)/userspace/lib/librtu.a
 
+LIBRTU_SOURCES	:= $(wildcard $(TOP)/userspace/lib/*.c)
+LIBRTU_FLAGS	:= -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64 -DLIBRTU_VERSION='"test"'
+
+ifneq ($(USERLAND),)
+FLAGS		+= -idirafter $(USERLAND)/usr/include $(LIBRTU_FLAGS)
+LDFLAGS		+= -L$(USERLAND)/usr/lib/$(shell $(CC) -dumpmachine)
+LIBRTU		:= $(patsubst $(TOP)/%.c,$(OBJ)/plain/%.o,$(LIBRTU_SOURCES))
+endif
+
 GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*_test.c))
 HOST_TESTS	:= $(patsubst host/%.c,$(O)/%,$(wildcard host/*_test.c))
 FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 
 vpath kernel/%.c $(TOP)
-vpath userspace/rtuctl/%.c $(TOP)
+vpath userspace/%.c $(TOP)
 
-.PHONY: all demo fuzz
+.PHONY: all guest demo fuzz
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 demo
+all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 $(O)/faces32 demo
 	$(MAKE) -C userspace
+
+# uart_test writes to a PC's I/O ports.
+guest: $(filter-out %/uart_test,$(GUEST_TESTS))
 
 demo: $(O)/demo_device
 
@@ -64,7 +77,7 @@ $(eval $(call flavour,checked,$(CC) $(SANITIZE)))
 $(eval $(call flavour,fuzzed,clang $(SANITIZE) -fsanitize=fuzzer-no-link))
 
 PLAIN		:= $(OBJ)/plain/helpers.a $(LIBRTU)
-LINK		= $(CC) -o $@ $^ -pthread -Wl,--as-needed -lmodbus
+LINK		= $(CC) $(LDFLAGS) -o $@ $^ -pthread -Wl,--as-needed -lmodbus
 
 $(O)/%: $(OBJ)/plain/guest/%.o $(PLAIN)
 	$(LINK)
@@ -81,9 +94,16 @@ $(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(L
 $(O)/fuzz_framer: $(OBJ)/fuzzed/fuzz/fuzz_framer.o $(OBJ)/fuzzed/helpers.a $(LIBRTU)
 	clang -o $@ $^ $(SANITIZE) -fsanitize=fuzzer
 
+LINK32		= $(CC) -m32 -static $(filter-out -M%,$(FLAGS)) \
+		  -idirafter /usr/include/x86_64-linux-gnu -o $@ $(filter %.c,$^)
+
 $(O)/abi_test32: guest/abi_test.c $(TOP)/uapi/linux/rtu.h
-	$(CC) -m32 -static $(filter-out -M%,$(FLAGS)) -idirafter /usr/include/x86_64-linux-gnu \
-		-o $@ $<
+	$(LINK32)
+
+# The helpers that it does not call would need more than these.
+$(O)/faces32: guest/faces32.c lib/frames.c lib/port.c lib/task.c $(LIBRTU_SOURCES) \
+	      $(TOP)/uapi/linux/rtu.h $(wildcard lib/*.h $(TOP)/userspace/lib/*.h)
+	$(LINK32) $(LIBRTU_FLAGS) -ffunction-sections -Wl,--gc-sections -pthread
 
 $(O)/demo_device: demo/demo_device.c
 	$(CC) -O2 -Wall -Wextra -o $@ $< -lmodbus

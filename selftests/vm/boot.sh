@@ -9,6 +9,8 @@
 #   counted  one CPU, and a clock that counts instructions and skips idle time
 #   real     two CPUs on the real clock. ttyS1 is wired to ttyS2, an FTDI to
 #            ttyS3, and hvc0 to QEMU's monitor. The 9p tag "host" is our root.
+#
+# They are PCs, or for the arm64 kernel QEMU's virt, whose PL011 stands in for ttyS1.
 
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
@@ -32,6 +34,21 @@ add_support() {
 		done
 }
 
+add_libraries() {
+	{ ldd "$root"/bin/* 2>/dev/null || true; } | awk '/^\t/' | grep -o '/[^ ]*' | sort -u |
+		xargs cp --dereference --parents -t "$root"
+	# Loaded only when a thread is cancelled or exits.
+	cp --dereference --parents /lib/x86_64-linux-gnu/libgcc_s.so.1 "$root"
+}
+
+add_arm64_userland() {
+	mkdir "$root/lib"
+	find "$system/userland" -path '*bin/*' \( -name busybox -o -name mbpoll -o -name ldattach \) \
+		-exec cp -t "$root/bin" {} +
+	cp /usr/aarch64-linux-gnu/lib/{ld-linux-aarch64.so.1,libc.so.6,libm.so.6,libgcc_s.so.1} \
+		"$system/userland/usr/lib/aarch64-linux-gnu/libmodbus.so.5" "$root/lib"
+}
+
 make_initramfs() {
 	rm -rf "$root"
 	mkdir -p "$root"/{bin,busybox,dev,host,modules/support,out,proc,shared,sys,tmp} "$dir/out"
@@ -41,10 +58,7 @@ make_initramfs() {
 		cp "$BUILD/$kernel/kunit/n_rtu.ko" "$root/modules/n_rtu_kunit.ko"
 	cp "$(command -v busybox)" "$@" "$root/bin"
 	ln -s busybox "$root/bin/sh"
-	{ ldd "$root"/bin/* 2>/dev/null || true; } | awk '/^\t/' | grep -o '/[^ ]*' | sort -u |
-		xargs cp --dereference --parents -t "$root"
-	# Loaded only when a thread is cancelled or exits.
-	cp --dereference --parents /lib/x86_64-linux-gnu/libgcc_s.so.1 "$root"
+	if [ "$kernel" = arm64 ]; then add_arm64_userland; else add_libraries; fi
 	[ ! -d "$system/lib/modules" ] || add_support
 	(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs"
 	rm -r "$root"
@@ -56,24 +70,39 @@ wire() {
 		-chardev "socket,id=$2,path=$1.sock")
 }
 
-# The older chipset routes interrupts by a loop that takes the debug kernel minutes.
-qemu=(qemu-system-x86_64 -machine q35 -nodefaults -display none -nic none -no-reboot -m 1024
-	-kernel "$system/vmlinuz" -initrd initramfs -serial stdio
+# uart N CHARDEV: the next of the guest's ttySN.
+uart() {
+	if [ "$kernel" != arm64 ]; then
+		qemu+=(-serial "chardev:$2")
+	elif (($1 == 1)); then
+		qemu+=(-serial "chardev:$2" -device pci-serial)
+	else
+		qemu+=(-device "pci-serial,chardev=$2")
+	fi
+}
+
+# The PC's older chipset routes interrupts by a loop that takes the debug kernel minutes.
+qemu=(qemu-system-x86_64 -machine q35)
+[ "$kernel" != arm64 ] || qemu=(qemu-system-aarch64 -machine virt -cpu cortex-a72)
+qemu+=(-nodefaults -display none -nic none -no-reboot -m 1024
+	-kernel "$system/vmlinuz" -initrd initramfs -chardev "stdio,id=console"
 	-virtfs "local,path=out,mount_tag=out,security_model=none")
 options="console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 no_timer_check"
 options+=" mitigations=off nokaslr cryptomgr.notests ${GUEST_OPTIONS:-}"
 
+uart 0 console
 case $machine in
 counted)
-	qemu+=(-icount "shift=0,sleep=off" -serial null)
+	qemu+=(-icount "shift=0,sleep=off" -chardev "null,id=s1")
+	uart 1 s1
 	options+=" tsc=reliable"
 	;;
 real)
 	wire s1 s2
 	wire s3 ftdi
 	wire monitor hvc
-	qemu+=(-smp 2 -serial chardev:s1 -serial chardev:s2 -serial chardev:s3
-		-device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
+	for n in 1 2 3; do uart "$n" "s$n"; done
+	qemu+=(-smp 2 -device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
 		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
 	options+=" kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"

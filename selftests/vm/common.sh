@@ -68,7 +68,6 @@ kernel_options() {
 	case $1 in
 	debug | kcsan) set -- base x86 "$1" ;;
 	armhf) set -- base armhf ;;
-	arm64) set -- base ;;
 	*) return 0 ;;
 	esac
 	(cd "$VM/config" && grep -h CONFIG_ "$@")

@@ -4,12 +4,13 @@
 # kernel.sh NAME: put a guest kernel into the cache, unless it is there.
 #
 #   6.1, 6.12, 6.12-rt   Debian's binary kernels, unpacked and never installed
+#   5.10, newest         the same, from Debian 11 and from Debian 13's backports
+#   arm64                the same for arm64, and in userland/ its guest's programs
 #   debug, kcsan, armhf  built from Debian's source with the fragments in config/
-#   arm64                prepared for building modules only
 #   source               the unpacked source, which also has checkpatch
 #
 # Its kernel_dir then has vmlinuz, build (the KDIR) and, for a binary kernel,
-# lib/modules. The exit status is 4 if this Debian release lacks the kernel.
+# lib/modules. The exit status is 4 if this Debian release cannot have the kernel.
 
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
@@ -17,10 +18,34 @@
 name=${1:?usage: kernel.sh NAME}
 dir=$(kernel_dir "$name")
 
+# use_archive ARCHITECTURE "URI SUITE"...: from here on apt knows these sources
+# alone. The machine's own lists and settings stay as they are.
+use_archive() {
+	mkdir -p "$dir"/apt/{lists/partial,cache}
+	printf 'deb %s main\n' "${@:2}" >"$dir/apt/sources.list"
+	cat >"$dir/apt/config" <<-END
+		APT::Architecture "$1";
+		APT::Architectures { "$1"; "amd64"; };
+		Acquire::Languages "none";
+		Dir::Etc::sourcelist "$dir/apt/sources.list";
+		Dir::Etc::sourceparts "/dev/null";
+		Dir::State::lists "$dir/apt/lists";
+		Dir::State::status "/dev/null";
+		Dir::Cache "$dir/apt/cache";
+	END
+	export APT_CONFIG=$dir/apt/config
+	apt-get update >"$dir/log" 2>&1 || tail -n 3 "$dir/log" >&2
+}
+
+codename() {
+	# shellcheck source=/dev/null
+	(. /etc/os-release && echo "${VERSION_CODENAME:-}")
+}
+
+# unpack PACKAGE...: into the current directory.
 unpack() {
 	local deb
 
-	cd "$dir"
 	apt-get download "$@"
 	for deb in *.deb; do
 		dpkg-deb --extract "$deb" .
@@ -29,6 +54,7 @@ unpack() {
 }
 
 unpack_source() {
+	cd "$dir"
 	unpack linux-source-6.12
 	tar --strip-components=1 -xf usr/src/linux-source-6.12.tar.xz
 	rm -r usr/src usr/share
@@ -37,14 +63,24 @@ unpack_source() {
 unpack_binary() {
 	local release=$1 parts
 
-	mapfile -t parts < <(apt-cache depends "linux-headers-$release" |
-		awk '/Depends: linux-(headers|kbuild)/ { print $2 }')
+	# Whatever the kernel is for, the build's tools run here.
+	mapfile -t parts < <(apt-cache depends "linux-"{headers,image}"-$release" | awk '
+		{ gsub(/[<>]|:[a-z0-9]+>?$/, "", $2) }
+		$1 == "Depends:" && $2 ~ /^linux-kbuild/ { print $2 ":amd64" }
+		$1 == "Depends:" && $2 ~ /^linux-(headers|base|binary|modules)-/ { print $2 }' | sort -u)
+	cd "$dir"
 	unpack "linux-image-$release" "linux-headers-$release" "${parts[@]}"
 	[ -d lib ] || ln -s usr/lib lib
 	sed -i "s| /usr/src/| $dir/usr/src/|" "usr/src/linux-headers-$release/Makefile"
 	ln -s "usr/src/linux-headers-$release" build
-	ln -s "boot/vmlinuz-$release" vmlinuz
+	ln -s "$(find boot lib/modules/ -maxdepth 2 -name 'vmlinuz*' -type f -print -quit)" vmlinuz
 	depmod --basedir . "$release"
+}
+
+unpack_userland() {
+	mkdir "$dir/userland"
+	cd "$dir/userland"
+	unpack busybox-static libmodbus5 libmodbus-dev mbpoll util-linux
 }
 
 binary() {
@@ -53,7 +89,7 @@ binary() {
 	release=$(apt-cache pkgnames linux-image- | sed -En "s/^linux-image-($1)\$/\1/p" |
 		sort -V | tail -n 1)
 	if [ -z "$release" ]; then
-		say "apt knows no $name kernel (after apt-get update, Debian 12 has them all)"
+		say "apt knows no $name kernel"
 		exit 4
 	fi
 	slowly "fetching Debian's kernel $release" "$dir/log" unpack_binary "$release"
@@ -72,10 +108,6 @@ compile() {
 	missing=$(grep '^CONFIG_' "$dir/wanted" | grep -vxFf "$dir/build/.config" || true)
 	[ -z "$missing" ] || die "these options did not take: $missing"
 
-	if [ -z "$image" ]; then
-		"${make[@]}" modules_prepare
-		return
-	fi
 	"${make[@]}" "${image##*/}" modules
 	ln -s "build/$image" "$dir/vmlinuz"
 }
@@ -87,7 +119,7 @@ built() {
 }
 
 case $name in
-6.1 | 6.12 | 6.12-rt | debug | kcsan | armhf | arm64 | source) ;;
+5.10 | 6.1 | 6.12 | 6.12-rt | newest | debug | kcsan | armhf | arm64 | source) ;;
 *) die "no kernel is called $name; see the top of $0" ;;
 esac
 
@@ -105,6 +137,24 @@ source) slowly "fetching Debian's linux-source-6.12" "$dir/log" unpack_source ;;
 6.12-rt) binary '6\.12\.[0-9]+\+deb[0-9.+]+-rt-amd64' ;;
 debug | kcsan) built arch/x86/boot/bzImage ;;
 armhf) built arch/arm/boot/zImage ;;
-arm64) built "" ;;
+5.10)
+	use_archive amd64 "$(apt_source Debian) bullseye"
+	binary '5\.10\.0-[0-9]+-amd64'
+	;;
+newest)
+	if [ "$(codename)" != trixie ]; then
+		say "the newest kernel needs Debian 13's compiler and C library"
+		exit 4
+	fi
+	use_archive amd64 "$(apt_source Debian) trixie-backports"
+	binary '[0-9.]+\+deb13-amd64'
+	;;
+arm64)
+	use_archive arm64 "$(apt_source Debian) $(codename)" \
+		"$(apt_source Debian-Security) $(codename)-security"
+	binary '6\.12\.[0-9]+\+deb[0-9.+]+-arm64'
+	slowly "fetching the arm64 guest's programs" "$dir/log" unpack_userland
+	;;
 esac
+rm -rf "$dir/apt"
 kernel_options "$name" >"$dir/done"

@@ -18,7 +18,7 @@ read -ra args <<<"$(kernel_arch "$kernel")"
 args+=(W=1 KCFLAGS=-Werror CONFIG_DEBUG_INFO_BTF_MODULES=)
 case $kernel in
 debug) args+=(GCOV_PROFILE=y) ;;
-arm64) args+=(KBUILD_MODPOST_WARN=1) ;; # its kernel is not built, so exports nothing
+5.10) args+=(CC=gcc) ;; # its own, GCC 10, is in no later Debian
 esac
 
 # link_sources DIR FROM PATH...: link the sources below FROM into DIR, and no

@@ -15,7 +15,7 @@ declare -A groups=(
 	[test]="flex bison bc libssl-dev git pkgconf tshark python3-pymodbus python3-serial
 		python3-serial-asyncio libc6-dev-i386 lib32gcc-GCC-dev bash-completion man-db g++"
 	[cross]="qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
-		gcc-aarch64-linux-gnu"
+		gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
 	[lint]="sparse shellcheck flake8 clang-tidy"
 	[docs]="python3-sphinx perl"
 	[fuzz]="clang libclang-rt-dev"

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # programs.sh TARGET...: build user space, then these targets of
-# selftests/Makefile, into $BUILD/bin.
+# selftests/Makefile, into $BUILD/bin. The target arm64 goes to $BUILD/bin/arm64.
 
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
@@ -10,6 +10,8 @@
 build() {
 	local make=(env -u MAKEFLAGS make "-j$JOBS")
 
+	[ "$*" != arm64 ] || set -- guest "O=$BUILD/bin/arm64" CC=aarch64-linux-gnu-gcc \
+		"USERLAND=$(kernel_dir arm64)/userland"
 	"${make[@]}" -C "$TOP/userspace" &&
 		"${make[@]}" -C "$TOP/selftests" "O=$BUILD/bin" \
 			"KSELFTEST=$CACHE/source/tools/testing/selftests" "$@"
