@@ -27,6 +27,7 @@ export PREFIX DESTDIR
 export PATH	:= $(PATH):/usr/sbin:/sbin
 
 .PHONY: all module modules modules_install userspace kernel-headers clean docs help
+.PHONY: test-hardware
 .PHONY: install install-module install-userspace install-dkms
 .PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
 .PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage
@@ -41,8 +42,9 @@ help:
 	@echo 'make docs         the manual, in Documentation/_build'
 	@echo 'make demo         see it work in QEMU'
 	@echo 'make test         the tests, in QEMU; SUITE= and KERNELS= pick some'
-	@echo 'make test-all     also PREEMPT_RT, KCSAN, ARM and the long races'
+	@echo 'make test-all     all suites on every kernel, KCSAN, ARM and the long races'
 	@echo 'make test-install build the packages and install them in a guest'
+	@echo 'make test-hardware PORTS="A B"  try the loaded module on two wired ports'
 	@echo 'make test-minimal the demo and the tests on bare Debian 12 and 13; SYSTEMS= picks some'
 	@echo 'make coverage     line coverage of kernel/ in the last test run'
 	@echo 'make fuzz         libFuzzer on the framer and rtuctl; FUZZ_SECONDS= for each'
@@ -134,6 +136,10 @@ test-all:
 test-install:
 	@$(PACKAGES) demo install
 	@selftests/install/run
+
+test-hardware: userspace
+	@PATH="$(CURDIR)/userspace/rtuctl:$(CURDIR)/userspace/examples:$$PATH" \
+		selftests/hardware $(PORTS) $(SETTINGS)
 
 test-minimal:
 	@$(PACKAGES) minimal
