@@ -2,12 +2,13 @@
 
 obj-m := n_rtu.o
 
-ccflags-y := -I$(src)/uapi
+# Before 5.18 the kernel was C89.
+ccflags-y := -I$(src)/uapi -include $(src)/kernel/compat.h -std=gnu11
 
 n_rtu-y := $(addprefix kernel/, \
 	main.o ldisc.o native.o shared.o serial.o sysfs.o ioctl.o port.o nodes.o \
 	bus.o turn.o exchange.o loopback.o party.o transmit.o piece.o \
-	inbox.o program.o tap.o queue.o line.o tty_core.o)
+	inbox.o program.o tap.o queue.o line.o tty_core.o compat.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o window.o strict.o adaptive.o match.o witness.o leftover.o \

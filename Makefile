@@ -30,7 +30,7 @@ export PATH	:= $(PATH):/usr/sbin:/sbin
 .PHONY: test-hardware
 .PHONY: install install-module install-userspace install-dkms
 .PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
-.PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage
+.PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage upstream
 
 all: userspace module
 
@@ -49,6 +49,7 @@ help:
 	@echo 'make coverage     line coverage of kernel/ in the last test run'
 	@echo 'make fuzz         libFuzzer on the framer and rtuctl; FUZZ_SECONDS= for each'
 	@echo 'make bench        the benchmark, in QEMU'
+	@echo 'make upstream     a patch series for the kernel, built and checked; KERNEL_SRC= picks its source'
 	@echo 'make lint         style and type checks'
 
 userspace:
@@ -155,6 +156,10 @@ fuzz:
 bench:
 	@$(PACKAGES) demo test bench
 	@selftests/bench/run
+
+upstream:
+	@$(PACKAGES) demo test upstream
+	@selftests/upstream/run
 
 lint:
 	@$(PACKAGES) demo test lint docs

@@ -7,7 +7,6 @@
 #include <linux/poll.h>
 #include <linux/uaccess.h>
 
-#include "compat.h"
 #include "faces.h"
 #include "ioctl.h"
 #include "tty_core.h"
@@ -47,10 +46,10 @@ static void rtu_ldisc_close(struct tty_struct *tty)
 	}
 }
 
-static void rtu_ldisc_receive_buf(struct tty_struct *tty, const u8 *bytes,
-				  const tty_flag_t *flags, tty_count_t count)
+static void rtu_ldisc_receive_buf(struct tty_struct *tty, const u8 *bytes, const u8 *flags,
+				  size_t count)
 {
-	rtu_port_receive(tty->disc_data, bytes, (const u8 *)flags, count);
+	rtu_port_receive(tty->disc_data, bytes, flags, count);
 }
 
 static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios *old)

@@ -4,7 +4,6 @@
  */
 #include <linux/sched/signal.h>
 
-#include "compat.h"
 #include "line.h"
 #include "tty_core.h"
 

@@ -5,7 +5,6 @@
 #include <linux/gfp.h>
 #include <linux/string.h>
 
-#include "compat.h"
 #include "queue.h"
 
 /* In the fifo a frame is its description, up to the pointer, and then its bytes. */

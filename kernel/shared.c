@@ -3,6 +3,7 @@
  * /dev/ttyRTUN: the face for any number of masters that know nothing of us. Each
  * open is a client, which seems to have a serial port and a bus to itself.
  */
+#include compat_filelock_h
 #include <linux/module.h>
 #include <linux/sched/signal.h>
 #include <linux/slab.h>
@@ -10,7 +11,6 @@
 #include <linux/uaccess.h>
 #include <linux/workqueue.h>
 
-#include "compat.h"
 #include "faces.h"
 #include "piece.h"
 #include "port.h"
@@ -395,7 +395,7 @@ static int rtu_shared_fasync(int fd, struct file *file, int on)
 static int rtu_shared_lock(struct file *file, int cmd, struct file_lock *lock)
 {
 	if (IS_GETLK(cmd))
-		file_lock_type(lock) = F_UNLCK;
+		posix_test_lock(file, lock);
 	return 0;
 }
 

@@ -55,10 +55,29 @@ static ssize_t line_show(struct rtu_port *port, size_t offset, char *buf)
 			  info->stop_bits);
 }
 
+static ssize_t baud_show(struct rtu_port *port, size_t offset, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", port->line.info.baud);
+}
+
+static ssize_t bits_show(struct rtu_port *port, size_t offset, char *buf)
+{
+	return sysfs_emit(buf, "%u\n", ((u8 *)&port->line.info)[offset]);
+}
+
+static ssize_t parity_show(struct rtu_port *port, size_t offset, char *buf)
+{
+	return sysfs_emit(buf, "%c\n", port->line.info.parity);
+}
+
 static struct attribute *port_attrs[] = {
 	ATTRIBUTE("tty", tty_show, 0),
 	ATTRIBUTE("tty_dev", tty_dev_show, 0),
 	ATTRIBUTE("line", line_show, 0),
+	ATTRIBUTE("baud", baud_show, 0),
+	ATTRIBUTE("data_bits", bits_show, offsetof(struct rtu_info, data_bits)),
+	ATTRIBUTE("parity", parity_show, 0),
+	ATTRIBUTE("stop_bits", bits_show, offsetof(struct rtu_info, stop_bits)),
 	NULL
 };
 
@@ -116,6 +135,27 @@ static ssize_t rules_show(struct rtu_port *port, size_t offset, char *buf)
 				     rule->base, rule->count_offset, rule->count_size);
 	return len;
 }
+
+/* As rtuctl takes it, or an empty line. */
+static ssize_t rule_show(struct rtu_port *port, size_t index, char *buf)
+{
+	const struct rtu_rule *rule = &port->line.framer.settings.rules[index];
+	int len = 0;
+
+	if (rule->function)
+		len = sysfs_emit(buf, "%u:%s:%u", rule->function,
+				 rule->kind == RTU_REPLY ? "reply" : "request", rule->base);
+	if (rule->count_size)
+		len += sysfs_emit_at(buf, len, "+u%u@%u", 8 * rule->count_size, rule->count_offset);
+	return len + sysfs_emit_at(buf, len, "\n");
+}
+
+#define RULE(index) ATTRIBUTE(#index, rule_show, index)
+
+static struct attribute *rules_attrs[RTU_RULES_MAX + 1] = {
+	RULE(0), RULE(1), RULE(2), RULE(3), RULE(4), RULE(5), RULE(6), RULE(7),
+	RULE(8), RULE(9), RULE(10), RULE(11), RULE(12), RULE(13), RULE(14), RULE(15),
+};
 
 #define SETTING(field, function) ATTRIBUTE(#field, function, offsetof(struct rtu_settings, field))
 #define TIME(field) ATTRIBUTE(#field, time_show, offsetof(struct rtu_info, field))
@@ -186,6 +226,7 @@ static struct attribute *diagnostics_attrs[] = {
 const struct attribute_group *rtu_port_groups[] = {
 	&(const struct attribute_group) { .attrs = port_attrs },
 	&(const struct attribute_group) { .name = "settings", .attrs = settings_attrs },
+	&(const struct attribute_group) { .name = "rules", .attrs = rules_attrs },
 	&(const struct attribute_group) { .name = "counters", .attrs = counters_attrs },
 	&(const struct attribute_group) { .name = "diagnostics", .attrs = diagnostics_attrs },
 	NULL

@@ -3,42 +3,9 @@
  * The longer of the workarounds that tty_core.h describes.
  */
 #include <linux/fdtable.h>
-#include <linux/file.h>
 #include <linux/sched.h>
-#include <linux/slab.h>
-#include <linux/string.h>
 
 #include "tty_core.h"
-
-/*
- * tty_register_ldisc() replaces whoever has the number, and the tty core tells
- * of its table only through /proc. Each line there ends in a number in use.
- */
-int __init rtu_tty_number_free(int number)
-{
-	const size_t size = NR_LDISCS * 32;
-	char *table, ending[16];
-	struct file *file;
-	loff_t pos = 0;
-	int err = 0;
-
-	if (number == N_TTY || number == N_NULL)
-		return -EBUSY;
-
-	file = filp_open("/proc/tty/ldiscs", O_RDONLY, 0);
-	if (IS_ERR(file))
-		return PTR_ERR(file) == -ENOENT ? 0 : PTR_ERR(file);
-
-	snprintf(ending, sizeof(ending), " %d\n", number);
-	table = kzalloc(size + 1, GFP_KERNEL);
-	if (!table || kernel_read(file, table, size, &pos) < 0)
-		err = -ENOMEM;
-	else if (strstr(table, ending))
-		err = -EBUSY;
-	kfree(table);
-	fput(file);
-	return err;
-}
 
 /*
  * The tty core drains output in a loop that spins if a signal is pending while

@@ -49,7 +49,7 @@ static inline unsigned int rtu_tty_opens(struct tty_struct *tty)
 static inline u32 rtu_tty_state(struct tty_struct *tty)
 {
 	/* A glance, for a report. */
-	return (data_race(tty->flow.tco_stopped) ? RTU_STATE_STOPPED : 0) |
+	return (data_race(tty->compat_tco_stopped) ? RTU_STATE_STOPPED : 0) |
 	       (test_bit(TTY_EXCLUSIVE, &tty->flags) ? RTU_STATE_EXCLUSIVE : 0);
 }
 
@@ -63,13 +63,12 @@ static inline bool rtu_tty_write_locked(struct tty_struct *tty)
 static inline bool rtu_file_in_epoll(struct file *file)
 {
 #ifdef CONFIG_EPOLL
-	return READ_ONCE(file->f_ep);
+	return compat_in_epoll;
 #else
 	return false;
 #endif
 }
 
-int rtu_tty_number_free(int number);
 int rtu_tty_wait_for_writer(struct tty_struct *tty);
 bool rtu_tty_caller_may_write(struct tty_struct *tty);
 

@@ -3,6 +3,7 @@
  * Plays the scripts that line.h describes.
  */
 #include <linux/crc16.h>
+#include compat_hex_h
 #include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/string.h>

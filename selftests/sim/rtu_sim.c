@@ -13,7 +13,6 @@
 #include <linux/tty_flip.h>
 #include <linux/uaccess.h>
 
-#include "compat.h"
 #include "rtu_sim.h"
 
 /* How many bytes the hardware holds, which the driver no longer counts. */
@@ -210,7 +209,7 @@ static unsigned int room(struct sim_port *sim)
 	return sim->config.refuse || !sim->open ? 0 : size - min(size, kfifo_len(&sim->tx));
 }
 
-static tty_written_t sim_write(struct tty_struct *tty, const u8 *buf, tty_count_t count)
+static compat_written_t sim_write(struct tty_struct *tty, const u8 *buf, compat_count_t count)
 {
 	struct sim_port *sim = sim_of(tty);
 
@@ -223,7 +222,7 @@ static tty_written_t sim_write(struct tty_struct *tty, const u8 *buf, tty_count_
 	return count;
 }
 
-static unsigned int sim_write_room(struct tty_struct *tty)
+static compat_room_t sim_write_room(struct tty_struct *tty)
 {
 	unsigned int count;
 
@@ -245,7 +244,7 @@ static unsigned int unsent(struct sim_port *sim, unsigned int in_hardware)
 	return count;
 }
 
-static unsigned int sim_chars_in_buffer(struct tty_struct *tty)
+static compat_room_t sim_chars_in_buffer(struct tty_struct *tty)
 {
 	return unsent(sim_of(tty), TX_FIFO);
 }
@@ -303,7 +302,7 @@ static void sim_flush_buffer(struct tty_struct *tty)
 	tty_wakeup(tty);
 }
 
-static void sim_set_termios(struct tty_struct *tty, const struct ktermios *old)
+static void sim_set_termios(struct tty_struct *tty, compat_old_termios_t *old)
 {
 	struct sim_port *sim = sim_of(tty);
 	unsigned int baud = tty_get_baud_rate(tty) ?: 9600;
