@@ -9,6 +9,9 @@
 /* A lag below this is what asking the driver costs, and is not worth following. */
 #define LAG_MIN_NS	(5 * NSEC_PER_MSEC)
 
+/* A frame that leaves this late was held up by the driver, and not by the scheduler. */
+#define HELD_UP_NS	(20 * NSEC_PER_MSEC)
+
 void rtu_bus_init(struct rtu_bus *bus, struct rtu_line *line, struct rtu_taps *taps)
 {
 	bus->line = line;
@@ -28,8 +31,7 @@ bool rtu_bus_hear_locked(struct rtu_bus *bus, struct rtu_frame *frame, bool *ech
 
 	rtu_transmit_hear_locked(&bus->tx, frame);
 	*echo = copy == RTU_COPY_ECHO || copy == RTU_COPY_EITHER;
-	return frame->type != RTU_RECORD_RX ||
-	       rtu_exchange_claim_locked(&bus->exchange, frame, copy);
+	return rtu_exchange_claim_locked(&bus->exchange, frame, copy);
 }
 
 void rtu_bus_expire_locked(struct rtu_bus *bus, u64 now_ns)
@@ -178,10 +180,8 @@ static int send_piece(struct rtu_bus *bus, struct rtu_sender *sender, bool first
 	rtu_bus_update_locked(bus);
 
 	err = rtu_transmit_write_locked(tx, turn->tty_file, sender->len);
-	if (err) {
-		rtu_loopback_unwatch(&bus->loopback);
+	if (err)
 		rtu_exchange_end_locked(&bus->exchange);
-	}
 	return err;
 }
 
@@ -276,17 +276,26 @@ static int unseen(const struct rtu_turn *turn, int err)
 static int wait_to_send(struct rtu_bus *bus, struct rtu_sender *sender)
 {
 	struct rtu_turn *turn = &sender->turn;
-	u64 heard_ns;
+	struct rtu_transmitter *tx = &bus->tx;
+	u64 heard_ns, due_ns;
 	int err;
 
-	err = rtu_turn_wait_locked(&bus->turns, turn);
-	if (err)
-		return bus->turns.last == turn->party ? unseen(turn, err) : err;
+	for (;;) {
+		err = rtu_turn_wait_locked(&bus->turns, turn);
+		if (err)
+			return bus->turns.last == turn->party ? unseen(turn, err) : err;
 
-	rtu_transmit_close_locked(&bus->tx);
-	heard_ns = bus->line->framer.last_ns;
-	err = rtu_transmit_wait_locked(&bus->tx, turn->tty_file, sender->len);
-	return bus->line->framer.last_ns == heard_ns ? unseen(turn, err) : err;
+		rtu_transmit_close_locked(tx);
+		heard_ns = bus->line->framer.last_ns;
+		due_ns = max(tx->sent_ns, ktime_get_ns()) + HELD_UP_NS;
+		err = rtu_transmit_wait_locked(tx, turn->tty_file, sender->len);
+		if (err || !bus->exchange.device || tx->sent_ns <= due_ns)
+			return bus->line->framer.last_ns == heard_ns ? unseen(turn, err) : err;
+
+		/* The last request has only just left, so its hold begins anew. */
+		rtu_exchange_delay_locked(&bus->exchange, tx->sent_ns, 0);
+		bus->turns.active = NULL;
+	}
 }
 
 static int send_in_turn(struct rtu_bus *bus, struct rtu_sender *sender)
@@ -298,6 +307,11 @@ static int send_in_turn(struct rtu_bus *bus, struct rtu_sender *sender)
 	if (rtu_bus_continues_locked(bus, turn->party, sender->data, sender->len)) {
 		bus->turns.active = turn;
 		return send_piece(bus, sender, false, false);
+	}
+	/* Its frame has been closed meanwhile, and by itself it is none. */
+	if (sender->rest) {
+		bus->line->framer.counters.tx_invalid += sender->len;
+		return 0;
 	}
 
 	moved_on = move_on(bus, turn);
@@ -329,6 +343,8 @@ int rtu_bus_send(struct rtu_bus *bus, struct rtu_sender *sender)
 		bus->tx.tty_writers += tty;
 		rtu_turn_queue_locked(&bus->turns, turn);
 		err = send_in_turn(bus, sender);
+		if (err == -EIO)
+			rtu_loopback_unsent(&bus->loopback);
 		rtu_bus_update_locked(bus);
 		rtu_turn_end_locked(&bus->turns, turn);
 		bus->tx.tty_writers -= tty;

@@ -9,6 +9,7 @@
  * @turn: its party and file; the bus fills in the rest
  * @data: the bytes
  * @len: how many; afterwards, how many were sent
+ * @rest: they are only to be sent as the rest of an open frame
  * @call: for a transaction, what it waits for; else NULL
  * @end_ns: afterwards, when the last of them leaves the wire; 0 if none was sent
  */
@@ -16,6 +17,7 @@ struct rtu_sender {
 	struct rtu_turn turn;
 	const u8 *data;
 	size_t len;
+	bool rest;
 	struct rtu_call *call;
 	u64 end_ns;
 };

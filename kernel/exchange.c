@@ -41,12 +41,6 @@ static void hold_until(struct rtu_exchange *x, u64 ns)
 	x->held_ns = ns;
 }
 
-/* Whether what has come since the request is enough to have been its reply, spoilt. */
-static bool spoilt(const struct rtu_exchange *x)
-{
-	return counters(x)->rejected_bytes - x->rejected >= RTU_FRAME_MIN;
-}
-
 static void doubt_until(struct rtu_exchange *x, u64 ns)
 {
 	x->doubt_ns = ns;
@@ -108,7 +102,7 @@ void rtu_exchange_begin_locked(struct rtu_exchange *x, struct rtu_party *party,
 			      rtu_is_broadcast(request->data);
 	x->end_ns = request->end_ns;
 	x->lag_ns = lag_ns;
-	x->rejected = counters(x)->rejected_bytes;
+	x->spoilt = false;
 	x->held_ns = request->start_ns;
 	hold_until(x, rtu_after_ms(x->end_ns + lag_ns,
 				   x->broadcast ? settings(x)->turnaround_ms : ms));
@@ -123,6 +117,7 @@ void rtu_exchange_begin_locked(struct rtu_exchange *x, struct rtu_party *party,
 		count_request(x, party->address);
 
 	device->missed = device->function && !x->broadcast;
+	device->twice = device->missed && request->start_ns < device->due_ns;
 	device->function = request->data[1];
 	device->asker = party;
 	device->due_ns = x->held_ns;
@@ -146,10 +141,10 @@ void rtu_exchange_cut_locked(struct rtu_exchange *x, struct rtu_party *party)
 {
 	u64 from_ns = max(ktime_get_ns(), x->end_ns + x->lag_ns);
 
-	if (x->party != party)
+	if (x->party != party || x->broadcast)
 		return;
 	hold_until(x, min(x->held_ns, rtu_after_ms(from_ns, settings(x)->guard_ms)));
-	if (spoilt(x))
+	if (x->spoilt)
 		x->device->due_ns = x->held_ns;
 }
 
@@ -171,15 +166,15 @@ bool rtu_exchange_late_likely_locked(const struct rtu_exchange *x, u8 next_addre
 {
 	const struct rtu_device *device = x->device;
 
-	return device && !x->broadcast && !device->missed && !spoilt(x) &&
+	return device && !x->broadcast && !device->missed && !x->spoilt &&
 	       (device->heard || device == &x->devices[next_address]);
 }
 
-static void give_to_caller(struct rtu_call *call, const struct rtu_frame *frame)
+static void show_caller(struct rtu_call *call, const struct rtu_frame *frame)
 {
+	memset(call->reply, 0, sizeof(*call->reply));
 	if (frame->len <= RTU_FRAME_MAX)
 		rtu_record_fill(call->reply, frame);
-	call->done = true;
 }
 
 /* @frame is @device's reply. Says whether the tty is to go without. */
@@ -195,7 +190,8 @@ static bool answer(struct rtu_exchange *x, struct rtu_device *device, struct rtu
 	if (!device->private) {
 		/* It is the tty's, like any other frame. */
 	} else if (device == x->device && x->call) {
-		give_to_caller(x->call, frame);
+		show_caller(x->call, frame);
+		x->call->done = true;
 	} else if (asker && asker->inbox) {
 		rtu_inbox_add_locked(asker->inbox, frame, RTU_INBOX_ASKED);
 	} else {
@@ -204,7 +200,8 @@ static bool answer(struct rtu_exchange *x, struct rtu_device *device, struct rtu
 	}
 
 	device->asker = NULL;
-	device->due_ns = 0;
+	if (!device->twice)
+		device->due_ns = 0;
 	device->debt_ns = 0;
 	device->function = 0;
 	device->unanswered = 0;
@@ -239,8 +236,8 @@ void rtu_exchange_settle_locked(struct rtu_exchange *x)
 	} else if (!too_early(x, frame)) {
 		x->trusting = true;
 	} else {
-		if (x->call && frame->len <= RTU_FRAME_MAX)
-			rtu_record_fill(x->call->reply, frame);
+		if (x->call)
+			show_caller(x->call, frame);
 		return;
 	}
 	answer(x, x->device, frame);
@@ -280,15 +277,20 @@ static bool is_odd_reply(const struct rtu_exchange *x, const struct rtu_frame *f
 	/* A device that owes a reply is more likely to be giving that. */
 	if (source == asked)
 		return !asked->missed;
-	return !source->function && !asked->heard &&
+	return !source->function && frame->end_ns >= source->due_ns && !asked->heard &&
 	       (frame->data[1] & ~MODBUS_EXCEPTION) == asked->function;
 }
 
-/* Offers a valid frame to whoever awaits a reply, and says whether the tty is to go without. */
+/* Offers what has come to whoever awaits a reply, and says whether the tty is to go without. */
 bool rtu_exchange_claim_locked(struct rtu_exchange *x, struct rtu_frame *frame, enum rtu_copy copy)
 {
 	struct rtu_device *device = &x->devices[frame->data[0]];
 
+	if (frame->type != RTU_RECORD_RX) {
+		x->spoilt |= device == x->device && frame->len >= RTU_FRAME_MIN &&
+			     frame->reason != RTU_REASON_ECHO && frame->reason != RTU_REASON_STRAY;
+		return true;
+	}
 	if (copy == RTU_COPY_ECHO)
 		return x->private;
 	if (frame->flags & RTU_FLAG_REQUEST)

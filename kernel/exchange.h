@@ -16,6 +16,7 @@
  * @transaction: it was asked by RTU_IOC_TRANSACT
  * @heard: it has answered under its own address at some time
  * @missed: it did not answer the request before
+ * @twice: it still might, so two replies may come
  * @odd: it answers with another address or function
  */
 struct rtu_device {
@@ -28,6 +29,7 @@ struct rtu_device {
 	bool transaction;
 	bool heard;
 	bool missed;
+	bool twice;
 	bool odd;
 };
 
@@ -55,7 +57,7 @@ struct rtu_call {
  * @lag_ns: how much later it may have
  * @held_ns: until when it keeps the bus, unless it is answered
  * @guard_ns: until when a reply may come to a request that its writer replaced
- * @rejected: the count of rejected bytes when it was sent
+ * @spoilt: what looks like its reply has come, damaged
  * @changed: something has happened that a sender may be waiting for
  * @trusting: a copy has been given as a reply before, for want of anything better
  * @doubt_ns: when @doubtful is given as the reply; RTU_NEVER if there is none
@@ -74,7 +76,7 @@ struct rtu_exchange {
 	u64 lag_ns;
 	u64 held_ns;
 	u64 guard_ns;
-	u64 rejected;
+	bool spoilt;
 	bool changed;
 	bool trusting;
 	u64 doubt_ns;

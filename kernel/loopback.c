@@ -17,8 +17,12 @@
 /* What is known at @now_ns. Silence for as long as an echo may take shows that there is none. */
 u32 rtu_loopback_state(struct rtu_loopback *loop, const struct rtu_framer *framer, u64 now_ns)
 {
-	if (loop->request && now_ns > loop->until_ns && framer->counters.rx_bytes == loop->rx_bytes)
-		loop->state = RTU_STATE_NO_ECHO;
+	if (loop->request && now_ns > loop->until_ns &&
+	    framer->counters.rx_bytes == loop->rx_bytes) {
+		/* It may also be a cable that was pulled, so a known echo is only put in doubt. */
+		loop->state = loop->state == RTU_STATE_ECHO ? 0 : RTU_STATE_NO_ECHO;
+		loop->request = NULL;
+	}
 	return loop->state;
 }
 

@@ -51,6 +51,13 @@ static inline void rtu_loopback_unwatch(struct rtu_loopback *loop)
 	loop->request = NULL;
 }
 
+/* The request never reached the wire, so the silence after it showed nothing. */
+static inline void rtu_loopback_unsent(struct rtu_loopback *loop)
+{
+	loop->request = NULL;
+	loop->state &= ~RTU_STATE_NO_ECHO;
+}
+
 /* Functions that only read cannot be broadcast, so some devices answer them at address 0. */
 static inline bool rtu_is_broadcast(const u8 *request)
 {

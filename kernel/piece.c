@@ -29,11 +29,17 @@ unsigned int rtu_expected_length(const struct rtu_rule *rules, enum rtu_kind kin
 
 /*
  * Whether @piece is a frame of its own, though only @have of the @expected bytes
- * of another are written. Register values can spell a frame, and must not be
- * sent as one: so it is not, if it is just what the other lacks but for the CRC.
+ * of another are written. A run of register values can pass the CRC, and must not
+ * be sent as a frame. So a piece that fits into the other must have a request's
+ * length too, and must not be just what the other lacks, with or without its CRC.
  */
-bool rtu_piece_starts_frame(unsigned int have, unsigned int expected, const u8 *piece, size_t size,
-			    enum rtu_crc_order order)
+bool rtu_piece_starts_frame(const struct rtu_rule *rules, unsigned int have, unsigned int expected,
+			    const u8 *piece, size_t size, enum rtu_crc_order order)
 {
-	return have + size + RTU_CRC_SIZE != expected && rtu_crc_holds(piece, size, order);
+	if (!rtu_crc_holds(piece, size, order))
+		return false;
+	if (have + size > expected)
+		return true;
+	return have + size != expected && have + size + RTU_CRC_SIZE != expected &&
+	       rtu_length(rules, RTU_REQUEST, piece, size) == size;
 }

@@ -36,6 +36,7 @@
  * @write_lock: held through a write(); covers the rest
  * @expiry: drops a draft that nothing has followed
  * @draft_ns: when the draft's last piece came
+ * @rest: the draft is the rest of a request that is being sent
  * @draft_len: how many bytes of @draft are written and not sent
  * @draft: those bytes, and room for a further piece
  */
@@ -52,6 +53,7 @@ struct rtu_client {
 	struct mutex write_lock;	/* outside the line's lock */
 	struct delayed_work expiry;
 	u64 draft_ns;
+	bool rest;
 	unsigned int draft_len;
 	u8 draft[2 * RTU_LONG_FRAME_MAX];
 };
@@ -193,13 +195,16 @@ static bool add_to_draft_locked(struct rtu_client *client, size_t size)
 	u8 *piece = client->draft + len;
 
 	if (len && (len + size > RTU_LONG_FRAME_MAX ||
-		    rtu_piece_starts_frame(len, expected_length(client), piece, size, order))) {
+		    rtu_piece_starts_frame(framer->settings.rules, len, expected_length(client),
+					   piece, size, order))) {
 		framer->counters.tx_invalid += len;
 		piece = memmove(client->draft, piece, size);
 		len = 0;
 	}
 	client->draft_len = len + size;
-	if (!len && rtu_bus_continues_locked(&client->port->bus, &client->party, piece, size))
+	client->rest = !len &&
+		       rtu_bus_continues_locked(&client->port->bus, &client->party, piece, size);
+	if (client->rest)
 		return true;
 
 	expected = expected_length(client);
@@ -224,6 +229,7 @@ static int send_draft(struct rtu_client *client, size_t last_piece)
 		.turn.party = &client->party,
 		.data = client->draft,
 		.len = client->draft_len,
+		.rest = client->rest,
 	};
 	int err = rtu_bus_send(&client->port->bus, &sender);
 
@@ -233,7 +239,7 @@ static int send_draft(struct rtu_client *client, size_t last_piece)
 	else
 		client->draft_len = 0;
 	spin_lock_bh(&client->port->line.lock);
-	client->sent_ns = sender.end_ns;
+	client->sent_ns = max(client->sent_ns, sender.end_ns);
 	spin_unlock_bh(&client->port->line.lock);
 	return err;
 }

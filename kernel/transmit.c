@@ -259,7 +259,8 @@ static bool unfinished(const struct rtu_transmitter *tx)
 bool rtu_transmit_continues_locked(struct rtu_transmitter *tx, const u8 *piece, size_t size)
 {
 	if (!rtu_transmit_open(tx) ||
-	    rtu_piece_starts_frame(tx->frame.len, tx->expected, piece, size, RTU_CRC_EITHER))
+	    rtu_piece_starts_frame(tx->line->framer.settings.rules, tx->frame.len, tx->expected,
+				   piece, size, RTU_CRC_EITHER))
 		return false;
 	/* A CRC that ends in 00 holds without that byte too. */
 	return unfinished(tx) || (size == 1 && !piece[0]);

@@ -31,11 +31,16 @@ static u64 account_ns(const struct rtu_turn *turn)
 	return *turn->party->account_ns;
 }
 
-/* A client asks no device that may yet answer an earlier request. Others go meanwhile. */
+/*
+ * A device that may yet answer an earlier request is not asked if that or the new
+ * one is a client's. Other devices are asked meanwhile.
+ */
 static u64 ready_ns(const struct rtu_turns *turns, const struct rtu_turn *turn, u64 now_ns)
 {
-	if (rtu_party_is_client(turn->party))
-		return max(now_ns, turns->exchange->devices[turn->address].due_ns);
+	const struct rtu_device *device = &turns->exchange->devices[turn->address];
+
+	if (rtu_party_is_client(turn->party) || (device->private && !device->transaction))
+		return max(now_ns, device->due_ns);
 	return now_ns;
 }
 
