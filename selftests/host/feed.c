@@ -11,7 +11,9 @@ static void check_and_keep(struct rtu_framer *framer, const struct rtu_frame *fr
 	bool valid = frame->type == RTU_RECORD_RX;
 	size_t len = frame->len;
 
-	assert(len && len <= RTU_FRAME_MAX && feed->out + len <= feed->in);
+	assert(len && feed->out + len <= feed->in);
+	assert(len <= (valid || frame->reason == RTU_REASON_ECHO ? RTU_LONG_FRAME_MAX :
+								   RTU_FRAME_MAX));
 	assert(frame->start_ns <= frame->end_ns && frame->end_ns <= framer->last_ns);
 	for (size_t i = 0; i < len; i++) {
 		bool swapped = frame->flags & RTU_FLAG_CRC_SWAPPED && i >= len - RTU_CRC_SIZE;

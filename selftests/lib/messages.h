@@ -10,6 +10,8 @@
 #define NESTED	0x04	/* register data that spells a valid frame */
 #define GLITCH	0x08	/* up to two 00 or FF on either side */
 #define DAMAGE	0x10	/* a flipped bit, a lost byte, a cut or noise, in 15% */
+#define PAUSES	0x20	/* up to 450 ms inside one frame in five */
+#define MASTER	0x40	/* the requests are our own */
 
 void random_exchange(uint64_t *seed, unsigned int traits, struct frame *request,
 		     struct frame *reply);

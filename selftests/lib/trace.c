@@ -126,6 +126,24 @@ static void miss(const struct trace *trace, size_t from, size_t to, struct score
 	}
 }
 
+static bool is_write_request(const uint8_t *b, size_t len)
+{
+	switch (b[1]) {
+	case 5 ... 6:
+		return len == 8;
+	case 15 ... 16:
+		return len > 9 && len == 9U + b[6];
+	case 21:
+		return len == 5U + b[2];
+	case 22:
+		return len == 10;
+	case 23:
+		return len > 13 && len == 13U + b[10];
+	default:
+		return false;
+	}
+}
+
 static void invent(const struct trace *trace, const struct frames *got, size_t index,
 		   struct score *score, bool explain)
 {
@@ -133,6 +151,7 @@ static void invent(const struct trace *trace, const struct frames *got, size_t i
 	const uint8_t *b = frames_get(got, index, &len);
 
 	score->invented++;
+	score->writes += is_write_request(b, len);
 	if (explain)
 		printf("# %s: invented %s\n", trace->name, hex_of(b, len));
 }

@@ -41,10 +41,11 @@ struct trace {
 
 /*
  * A frame is restored if it lost its first or last byte and its neighbour on the
- * wire had the same byte there: it is delivered exactly as it was sent.
+ * wire had the same byte there: it is delivered exactly as it was sent. Of the
+ * invented frames, @writes are those that a slave would take for an order to write.
  */
 struct score {
-	size_t wanted, missed, invented, damaged, restored;
+	size_t wanted, missed, invented, writes, damaged, restored;
 };
 
 void trace_add(struct trace *trace, enum step_type type, uint64_t ns, const void *b, size_t len);

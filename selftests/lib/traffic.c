@@ -19,6 +19,12 @@ const struct port_model port_models[] = {
 	{ "busy",	38400,	8,	4 * CHAR_BITS,	0,		12 * MSEC },
 };
 
+/* These sit on bytes for longer than the default latency_us. */
+const struct port_model deep_ports[] = {
+	{ "omap",	2400,	48,	4 * CHAR_BITS,	0,		0 },
+	{ "exar",	9600,	128,	4 * CHAR_BITS,	0,		0 },
+};
+
 const struct traffic_kind traffic_kinds[] = {
 	{ "clean", 0 },
 	{ "zerocrc", ZEROCRC },
@@ -113,6 +119,7 @@ static void damage(uint64_t *seed, struct frame *f)
 static void send_frame(struct wire *w, struct frame *f, unsigned int traits)
 {
 	struct trace *trace = w->trace;
+	size_t pause_at = 0;
 
 	if (!f->len)
 		return;
@@ -124,9 +131,34 @@ static void send_frame(struct wire *w, struct frame *f, unsigned int traits)
 	} else {
 		place_frame(&trace->wanted, &trace->wanted_places, f->b, f->len, w->sent);
 	}
-	for (size_t i = 0; i < f->len; i++)
+	if (traits & PAUSES && !below(&w->seed, 5))
+		pause_at = below(&w->seed, f->len);
+	for (size_t i = 0; i < f->len; i++) {
+		if (i && i == pause_at)
+			w->now_ns += below(&w->seed, 450 * MSEC);
 		send_byte(w, f->b[i]);
+	}
 	send_strays(w, traits);
+}
+
+static void drain(struct wire *w)
+{
+	if (w->in_fifo)
+		empty_fifo(w, w->fifo_due_ns);
+	run_worker(w);
+}
+
+/* A master sends once the port has handed over all that came, or after its timeout. */
+static void send_own(struct wire *w, const struct frame *f)
+{
+	drain(w);
+	if (w->now_ns < w->worker_due_ns)
+		w->now_ns = w->worker_due_ns;
+	if (!below(&w->seed, 2))
+		w->now_ns += below(&w->seed, SEC);
+	pause_wire(w);
+	trace_add(w->trace, STEP_TX, w->now_ns, f->b, f->len);
+	w->now_ns += f->len * w->char_ns;
 }
 
 void generate(struct trace *trace, const struct traffic_kind *kind, const struct port_model *port,
@@ -145,10 +177,11 @@ void generate(struct trace *trace, const struct traffic_kind *kind, const struct
 	snprintf(trace->name, sizeof(trace->name), "%s/%s/%u", kind->name, port->name, port->baud);
 	while (exchanges--) {
 		random_exchange(&w.seed, kind->traits, &request, &reply);
-		send_frame(&w, &request, kind->traits);
+		if (kind->traits & MASTER)
+			send_own(&w, &request);
+		else
+			send_frame(&w, &request, kind->traits);
 		send_frame(&w, &reply, kind->traits);
 	}
-	if (w.in_fifo)
-		empty_fifo(&w, w.fifo_due_ns);
-	run_worker(&w);
+	drain(&w);
 }

@@ -21,6 +21,7 @@ struct traffic_kind {
 };
 
 extern const struct port_model port_models[7];
+extern const struct port_model deep_ports[2];
 extern const struct traffic_kind traffic_kinds[6];
 
 void generate(struct trace *trace, const struct traffic_kind *kind, const struct port_model *port,
