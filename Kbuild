@@ -11,10 +11,10 @@ n_rtu-y := $(addprefix kernel/, \
 	inbox.o program.o tap.o queue.o line.o tty_core.o compat.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
-	framer.o window.o strict.o adaptive.o match.o witness.o leftover.o \
-	length.o dialog.o echo.o settings.o timing.o)
+	framer.o strict.o adaptive.o output.o match.o dialog.o echo.o \
+	length.o window.o settings.o timing.o)
 
 # With N_RTU_KUNIT=y the module runs its unit tests as it loads.
 n_rtu-$(N_RTU_KUNIT) += $(addprefix kernel/tests/, \
 	line.o script.o scene.o timing.o settings.o length.o strict.o adaptive.o \
-	damage.o sending.o queue.o)
+	damage.o replies.o sending.o queue.o)

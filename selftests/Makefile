@@ -19,7 +19,7 @@ SANITIZE	:= -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # The framer's own source, as a host program sees it.
 EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
-		   bits crc16 kernel math64 minmax string time64 tty_buffer)
+		   bits crc16 kernel math64 minmax string time64 tty)
 HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
 FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
 HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) guest/shared_bus.o \

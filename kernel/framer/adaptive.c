@@ -1,209 +1,380 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Adaptive mode, for ports whose batches hide the gaps between frames and show
- * gaps within them.
+ * gaps within them. Documentation/framing.rst names each rule.
  *
- * The search asks of each offset in turn whether a frame starts there
- * (match.c). It stays at an offset for as long as one still may, so the
- * earliest start wins and nothing is taken out of a frame that is on its way.
- * On a clean line the first offset always answers yes. Past damage, a frame
- * also needs witnesses (witness.c). What was skipped goes to leftover.c.
+ * A cursor asks of each offset in turn whether a frame starts there (match.c),
+ * and stays for as long as one still may. On a clean line the first offset
+ * always answers yes. Silence moves the cursor on, but a start where a frame was
+ * due is set aside: it may yet complete, or be a frame of an odd length.
  */
 #include <linux/crc16.h>
 #include <linux/minmax.h>
 
-#include "internal.h"
+#include "adaptive.h"
+#include "match.h"
+#include "output.h"
 
-/* A frame's first and last batch may look late. With more, it may be several frames. */
-#define PAUSES_MAX	2
-
-/* Skipped bytes are kept for as long as they may turn out to be one frame. */
-#define SKIPPED_MAX	(RTU_FRAME_MAX + STRAYS_MAX)
-
-/*
- * Input can be made to look like a long frame at every offset. To bound the
- * work for each byte, the CRC runs on credit, which each byte that the search
- * passes pays back. The surer a start, the deeper in debt it is still tried,
- * and the head always is.
- */
-#define WORK_PER_BYTE	24
-#define CREDIT_SEARCH	16384
-#define CREDIT_CLAIM	24576
-#define CREDIT_SALVAGE	32768
-#define DEBT_MAX	65536
-
-/* A wait's work is done again, but only once new bytes have paid for it at this rate. */
-#define WAIT_PER_BYTE	8
-
-void rtu_adaptive_charge(struct rtu_framer *f, unsigned int work)
+static void earn(struct rtu_framer *f, unsigned int bytes)
 {
-	f->search.debt = min_t(unsigned int, f->search.debt + work, DEBT_MAX);
+	f->credit = min(f->credit + bytes * RTU_CREDIT_PER_BYTE, RTU_CREDIT_MAX);
 }
 
-bool rtu_adaptive_may_salvage(const struct rtu_framer *f)
+/* The first @len bytes have left the window. */
+static void shift(struct rtu_search *s, unsigned int len)
 {
-	return f->search.debt < CREDIT_SALVAGE;
+	unsigned int i, kept = 0;
+
+	for (i = 0; i < s->asides; i++) {
+		if (s->aside[i].at < len)
+			continue;
+		s->aside[kept] = s->aside[i];
+		s->aside[kept++].at -= len;
+	}
+	s->asides = kept;
+	s->claim -= min(s->claim, len);
+	s->silence -= min(s->silence, len);
+	s->cursor.at -= min(s->cursor.at, len);
+	s->need = 0;
 }
 
-static void repay(struct rtu_search *s, unsigned int bytes)
+static void reject(struct rtu_framer *f, unsigned int len, bool more)
 {
-	s->debt -= min(s->debt, bytes * WORK_PER_BYTE);
+	rtu_output_faults(f, len, more);
+	shift(&f->search, len);
 }
 
-static bool at_claim(const struct rtu_search *s, unsigned int at)
+/* The last place goes to the latest start. */
+static void set_aside(struct rtu_search *s, unsigned int at)
 {
-	return s->claim && (at == s->claim || at + 1 == s->claim);
+	s->asides = min(s->asides + 1, RTU_ASIDE_MAX);
+	s->aside[s->asides - 1] = (struct rtu_start) { .at = at };
 }
 
-/* Whether a frame starts at @at. After NO, @m->len is the length of a damaged one, or 0. */
-static enum verdict judge(struct view *v, unsigned int at, struct match *m)
+/* Hands over what is in front of @at, and the frame or echo there. */
+static void take(struct rtu_framer *f, unsigned int at, const struct rtu_match *m, bool echo)
+{
+	struct rtu_search *s = &f->search;
+
+	if (at)
+		reject(f, at, false);
+	if (echo)
+		rtu_output_echo(f, m->len);
+	else
+		rtu_output_frame(f, m->len, m->flags);
+	earn(f, m->len);
+
+	if (s->cursor.at <= m->len) {
+		s->cursor = (struct rtu_start) {};
+		s->asides = 0;
+		s->claim = 0;
+		s->silence -= min(s->silence, m->len);
+		s->searching = false;
+	} else {
+		/* The cursor has passed the next frame's start, not knowing that one was due. */
+		struct rtu_view v;
+
+		shift(s, m->len);
+		v = rtu_view(f, s->cursor.at - 1, true);
+		s->asides = 0;
+		set_aside(s, 0);
+		if (rtu_match_skip_strays(&v, 0))
+			set_aside(s, rtu_match_skip_strays(&v, 0));
+	}
+}
+
+/* Delivers the earliest start that was set aside and is a frame within @len bytes, if any. */
+static bool take_aside(struct rtu_framer *f, unsigned int len, bool closed)
+{
+	struct rtu_view v = rtu_view(f, len, closed);
+	struct rtu_search *s = &f->search;
+	unsigned int i;
+
+	for (i = 0; i < s->asides; i++) {
+		struct rtu_start *start = &s->aside[i], afresh = { .at = start->at };
+		enum rtu_verdict verdict;
+		struct rtu_match m;
+
+		if (closed ? len - start->at < RTU_FRAME_MIN : !start->paused)
+			continue;
+		verdict = rtu_match_sized(&v, start->at, true, &m);
+		if (verdict == RTU_NO && closed)
+			verdict = rtu_match_unsized(&v, &afresh, &m);
+		else if (verdict == RTU_NO)
+			start->paused = rtu_open_ended(f->settings.rules, v.byte + start->at);
+		if (verdict == RTU_YES) {
+			take(f, start->at, &m, false);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* The start of the frame that silence has interrupted, and that may still complete; or NULL. */
+static const u8 *paused_frame(const struct rtu_view *v)
 {
 	const struct rtu_search *s = &v->f->search;
-	enum verdict verdict;
-	unsigned int claimed;
+	unsigned int i;
 
-	m->len = 0;
+	for (i = 0; i < s->asides; i++)
+		if (s->aside[i].paused)
+			return v->byte + s->aside[i].at;
+	return NULL;
+}
+
+/* How many of three signs speak for the frame from @at to @end: in front, in it and behind. */
+static unsigned int signs(const struct rtu_view *v, unsigned int at, unsigned int end)
+{
+	const u8 *b = v->byte + at;
+
+	return (rtu_match_late(v, at) || at == v->f->search.claim) +
+	       (rtu_dialog_familiar(&v->f->dialog, b) || modbus_answers(b, v->byte)) +
+	       (rtu_match_late(v, end) || rtu_match_answered(v, at, end));
+}
+
+/*
+ * A damaged frame may pass its CRC by chance, on the bytes of the next. So the one
+ * from @at to @end needs a boundary if another starts in it and runs past it.
+ */
+static enum rtu_verdict unrivalled(struct rtu_view *v, unsigned int at, unsigned int end)
+{
+	enum rtu_verdict rival = RTU_NO, boundary;
+	struct rtu_match m;
+
+	while (rival == RTU_NO && ++at < end && at + RTU_FRAME_MIN <= v->len) {
+		if (rtu_dialog_familiar(&v->f->dialog, v->byte + at) && rtu_match_claim(v, at))
+			rival = rtu_match_any(v, at, &m);
+		if (rival == RTU_YES && at + m.len <= end)
+			rival = RTU_NO;
+	}
+	if (rival == RTU_NO)
+		return RTU_YES;
+	boundary = rtu_match_boundary(v, end);
+	return boundary == RTU_NO && rival == RTU_WAIT ? RTU_WAIT : boundary;
+}
+
+/* Whether the @len bytes at the cursor were sent as a frame. They may be chance, or data. */
+static enum rtu_verdict believe(struct rtu_view *v, unsigned int len)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	const struct rtu_search *s = &v->f->search;
+	unsigned int at = s->cursor.at, end = at + len, needed = 1;
+	bool last = rtu_match_skip_strays(v, end) == v->len;
+	const u8 *outer = paused_frame(v), *b = v->byte + at;
+	bool due = !s->searching;
+
+	/* Behind a pause the awaited reply goes first; any other frame yields to a whole one. */
+	if (outer && (!last || rtu_dialog_awaits(dialog, outer, MODBUS_HEADER_SIZE)))
+		due = false;
+	if (due || rtu_dialog_fits(dialog, b, len) || rtu_dialog_repeats(dialog, b, len))
+		return last ? RTU_YES : unrivalled(v, at, end);
+
+	/* A master has no use for what it has not asked for, and takes no risk for it. */
+	if (dialog->ours && !rtu_dialog_awaits(dialog, b, len))
+		return rtu_match_boundary(v, end);
+	if (outer)
+		needed = 3;
+	else if (end + RTU_CRC_SIZE <= s->claim || len <= MODBUS_EXCEPTION_SIZE)
+		needed = 2;
+	return signs(v, at, end) >= needed ? unrivalled(v, at, end) : rtu_match_boundary(v, end);
+}
+
+/* Whether the cursor stays at a header that gives no length, to see where its frame ends. */
+static bool worth_a_wait(const struct rtu_view *v, unsigned int at)
+{
+	const u8 *b = v->byte + at;
+
 	if (v->len - at < RTU_FRAME_MIN)
-		return wait_for(v, at + RTU_FRAME_MIN);
-	if (s->adrift && s->debt >= (at_claim(s, at) ? CREDIT_CLAIM : CREDIT_SEARCH))
-		return NO;
-
-	verdict = rtu_match_sized(v, at, m);
-	if (verdict == NO) {
-		claimed = m->len;
-		if (rtu_match_may_be_open(v, at)) {
-			v->work += HEADER_WORK;
-			if (!s->adrift || rtu_open_start(v, at))
-				verdict = rtu_match_open(v, at, m);
-		} else if (!claimed && !at && !s->adrift && !is_stray(v, 0)) {
-			verdict = rtu_match_odd(v, m);
-		}
-		if (verdict == NO)
-			m->len = claimed;
-	}
-	if (verdict != YES)
-		return verdict;
-	if (!s->adrift)
-		return v->f->window.pauses > PAUSES_MAX ? rtu_unrivalled(v, at, at + m->len) : YES;
-
-	m->flags |= RTU_FLAG_RECOVERED;
-	verdict = rtu_witnessed(v, at, m->len);
-	if (verdict == NO)
-		m->len = 0;
-	return verdict;
+		return false;
+	if (v->f->search.searching)
+		return rtu_match_vendor(v, at) && signs(v, at, at);
+	return rtu_match_vendor(v, at) || (modbus_user_defined(b[1]) && !modbus_stray(b[0]) &&
+					   rtu_open_ended(v->f->settings.rules, b));
 }
 
-/* Disposes of skipped bytes until no more than @keep remain. */
-static noinline void take_leftovers(struct rtu_framer *f, unsigned int keep)
-{
-	struct rtu_search *s = &f->search;
-
-	while (s->skipped > keep) {
-		unsigned int taken = rtu_leftover_take(f, s->skipped, !keep);
-
-		s->skipped -= taken;
-		s->claim -= min(s->claim, taken);
-	}
-}
-
-/* What was skipped ends here, and a frame is due. */
-static void restart(struct rtu_framer *f)
-{
-	if (f->search.skipped)
-		take_leftovers(f, 0);
-	f->search.claim = 0;
-	f->search.adrift = false;
-}
-
-/* Whether a frame of @len bytes may be expected at @at. Damage makes up headers too. */
-static bool credible(const struct view *v, unsigned int at, unsigned int len)
-{
-	const struct rtu_framer *f = v->f;
-
-	return len == f->dialog.reply_len || (!f->search.adrift && !f->dialog.in_step) ||
-	       len == rtu_sane_length(f->settings.rules, RTU_REQUEST, v->byte + at, v->len - at);
-}
-
-/* No frame starts at the search's offset, though one may have claimed @len bytes. */
-static noinline void skip(struct view *v, unsigned int len)
+/* Whether a frame starts at the cursor. */
+static enum rtu_verdict judge(struct rtu_view *v, struct rtu_match *m)
 {
 	struct rtu_search *s = &v->f->search;
-	unsigned int at = s->skipped;
-	bool sure = !s->adrift || proven_gap(v, at);
+	unsigned int at = s->cursor.at;
+	bool awaited = rtu_dialog_awaits(&v->f->dialog, v->byte + at, v->len - at);
+	enum rtu_verdict verdict;
 
-	if (len)
-		rtu_adaptive_charge(v->f, 2 * HEADER_WORK);
-	/* What was asked for is surer than a header that may be the damaged part. */
-	if (sure && v->len - at >= RTU_FRAME_MIN)
-		len = rtu_dialog_damaged_reply(&v->f->dialog, v->byte + at) ?: len;
-	if (len && (sure || (at + 1 >= s->claim && rtu_start_weight(v, at) >= WEIGHT_ADDRESS))) {
-		s->claim = at + len;
-		s->credible = credible(v, at, len);
-	}
-	if (!is_stray(v, at)) {
-		s->adrift = true;
-		v->f->dialog.in_step = false;
-		v->f->dialog.lost = true;
-	}
-	s->skipped++;
-	repay(s, 1);
-	if (s->skipped > SKIPPED_MAX)
-		take_leftovers(v->f, SKIPPED_MAX);
+	v->reserve = s->searching && !awaited ? RTU_CREDIT_RESERVE : 0;
+	verdict = rtu_match_sized(v, at, !s->searching, m);
+	if (verdict == RTU_NO && worth_a_wait(v, at))
+		verdict = rtu_match_unsized(v, &s->cursor, m);
+	if (verdict != RTU_YES)
+		return verdict;
+	if (at && v->f->dialog.damaged && !(rtu_window_mark(&v->f->window, at) & RTU_MARK_SILENCE))
+		m->flags |= RTU_FLAG_RECOVERED;
+	return believe(v, m->len);
 }
 
-/* Decides as much as can be; everything, if the line has fallen @silent. */
-void rtu_adaptive_run(struct rtu_framer *f, bool silent)
+/* Whether the cursor is at the start of our echo or of the very reply that we asked for. */
+static bool ours_unfinished(const struct rtu_view *v)
+{
+	const struct rtu_framer *f = v->f;
+	unsigned int at = f->search.cursor.at, have = v->len - at;
+
+	return rtu_echo_arriving(&f->echo, v->byte + at, have) ||
+	       (f->dialog.ours && have < f->dialog.reply_len &&
+		rtu_dialog_fits(&f->dialog, v->byte + at, have));
+}
+
+/* No frame starts at the cursor, for now. */
+static void advance(struct rtu_view *v)
+{
+	struct rtu_dialog *dialog = &v->f->dialog;
+	struct rtu_search *s = &v->f->search;
+	unsigned int at = s->cursor.at, have = v->len - at;
+	const u8 *b = v->byte + at;
+
+	if ((!s->searching || rtu_dialog_awaits(dialog, b, have)) &&
+	    (have == 1 || !modbus_stray(b[1])))
+		set_aside(s, at);
+	if (!rtu_window_stray(&v->f->window, at)) {
+		/* Damage where a reply is due is taken to be that reply. */
+		if (!s->searching && dialog->request_len && dialog->reply_len && !dialog->damaged)
+			s->claim = at + dialog->reply_len;
+		else if (!s->searching || at == s->claim)
+			s->claim = at + rtu_match_claim(v, at);
+		s->searching = true;
+		dialog->damaged = true;
+	}
+	s->cursor = (struct rtu_start) { .at = at + 1 };
+	earn(v->f, 1);
+	if (at + 1 < rtu_window_len(&v->f->window) && rtu_window_parted(&v->f->window, at + 1))
+		s->searching = false;
+}
+
+/* Gives one verdict at the cursor, and says whether another may follow. */
+static bool step(struct rtu_framer *f, enum rtu_flow flow)
+{
+	struct rtu_view v = rtu_view(f, rtu_window_len(&f->window), flow != RTU_FLOW_BUSY);
+	struct rtu_search *s = &f->search;
+	unsigned int at = s->cursor.at;
+	enum rtu_verdict verdict;
+	struct rtu_match m;
+	bool echo = false;
+
+	if (at == v.len || (flow == RTU_FLOW_SILENT && ours_unfinished(&v)))
+		return false;
+	/* What a paused frame has kept from the search does not run on behind the pause. */
+	if (s->searching && at < s->silence)
+		v = rtu_view(f, s->silence, true);
+	if (f->echo.due && (!s->searching || at < RTU_FRAME_MIN)) {
+		if (!v.closed && rtu_echo_arriving(&f->echo, v.byte + at, v.len - at))
+			return false;
+		echo = rtu_echo_stands(&f->echo, &f->window, at);
+		m.len = f->echo.len;
+	}
+	verdict = echo ? RTU_YES : judge(&v, &m);
+
+	if (verdict == RTU_WAIT) {
+		/* Any byte may complete a paused frame, or tell a reply from a retry. */
+		if (!paused_frame(&v) && !rtu_dialog_repeats(&f->dialog, v.byte + at, v.len - at))
+			s->need = v.need;
+		return false;
+	}
+	if (verdict == RTU_NO)
+		advance(&v);
+	else if (!s->asides || !take_aside(f, at, true))
+		take(f, at, &m, echo);
+	return true;
+}
+
+/* The first byte that may still be part of a frame. */
+static unsigned int first_live(const struct rtu_search *s)
+{
+	return s->asides ? s->aside[0].at : s->cursor.at;
+}
+
+/* Silence has come: keeps the starts that may complete, and rejects what is in front. */
+static void keep_unfinished(struct rtu_framer *f, enum rtu_flow flow)
+{
+	struct rtu_view v = rtu_view(f, rtu_window_len(&f->window), true);
+	struct rtu_search *s = &f->search;
+	unsigned int i, kept = 0;
+
+	for (i = 0; flow == RTU_FLOW_SILENT && i < s->asides; i++) {
+		s->aside[i].paused = true;
+		if (rtu_match_may_complete(&v, s->aside[i].at))
+			s->aside[kept++] = s->aside[i];
+	}
+	s->asides = kept;
+	if (s->cursor.at == v.len) {
+		s->searching = false;
+		s->claim = 0;
+	}
+	s->silence = v.len;
+	/* A burst is rejected whole, so that it counts as one fault. */
+	for (i = first_live(s); i && i < v.len && !rtu_window_parted(&f->window, i); i--)
+		;
+	reject(f, i, false);
+}
+
+/* Decides as much as the @flow allows. */
+void rtu_adaptive_run(struct rtu_framer *f, enum rtu_flow flow)
 {
 	struct rtu_search *s = &f->search;
+	bool closed = flow != RTU_FLOW_BUSY;
 
 	s->need = 0;
-	while (s->skipped < window_len(&f->window)) {
-		struct view v = view_of(f, window_len(&f->window), silent);
-		enum verdict verdict = NO;
-		bool echo = false;
-		struct match m;
+	do {
+		while (s->asides && take_aside(f, rtu_window_len(&f->window), closed))
+			;
+		while (step(f, flow))
+			;
+	} while (closed && s->asides && take_aside(f, rtu_window_len(&f->window), true));
+	if (closed)
+		keep_unfinished(f, flow);
+}
 
-		if (f->echo.due && (!s->adrift || s->skipped < RTU_FRAME_MIN)) {
-			verdict = rtu_echo_match(&v, s->skipped);
-			echo = verdict == YES;
-			m.len = f->echo.len;
-			v.work = 0;
-		}
-		if (verdict == NO)
-			verdict = judge(&v, s->skipped, &m);
+/* The window is full, and no verdict that is still open may stop the input. */
+void rtu_adaptive_make_room(struct rtu_framer *f)
+{
+	struct rtu_search *s = &f->search;
+	unsigned int len = first_live(s) ?: s->cursor.at;
 
-		if (verdict == WAIT) {
-			s->need = min_t(unsigned int, max(v.need, v.len + v.work / WAIT_PER_BYTE),
-					RTU_WINDOW_SIZE);
-			return;
-		}
-		rtu_adaptive_charge(f, v.work);
-		if (verdict == NO) {
-			skip(&v, m.len);
-			continue;
-		}
-
-		restart(f);
-		repay(s, m.len);
-		if (echo)
-			rtu_window_drop_echo(f, m.len);
-		else
-			rtu_window_deliver(f, &m);
-	}
-	if (silent)
-		restart(f);
+	if (len)
+		reject(f, min_t(unsigned int, len, MODBUS_FRAME_MAX), len >= MODBUS_FRAME_MAX);
+	else
+		rtu_adaptive_run(f, RTU_FLOW_OVER);
 }
 
 /* Whether the window holds the start of a burst whose rest the port may be sitting on. */
 bool rtu_adaptive_mid_frame(const struct rtu_framer *f)
 {
 	const struct rtu_window *w = &f->window;
-	unsigned int at = w->head + f->search.skipped;
+	unsigned int at = f->search.cursor.at, len = rtu_window_len(w);
 
-	if (w->paced)
+	if (!len || rtu_window_bytewise(w, len - 1))
 		return false;
 	/* Damage has no length. It goes on for as long as its batches come on time. */
-	if (f->search.adrift)
-		return !w->short_batch;
-	return w->tail - at >= RTU_FRAME_MIN && crc16(MODBUS_CRC_INIT, w->byte + at, w->tail - at);
+	if (f->search.searching)
+		return !(w->mark[w->batch] & RTU_MARK_LATE);
+	return len - at >= RTU_FRAME_MIN &&
+	       crc16(MODBUS_CRC_INIT, rtu_window_bytes(w, at), len - at);
+}
+
+static bool reply_starts(const struct rtu_framer *f, unsigned int at)
+{
+	unsigned int have = rtu_window_len(&f->window) - at;
+	const u8 *b = rtu_window_bytes(&f->window, at);
+
+	return have && rtu_dialog_may_answer(&f->dialog, b, have) &&
+	       !rtu_echo_arriving(&f->echo, b, have);
+}
+
+/* Whether the awaited reply has begun to arrive, and may still complete. */
+bool rtu_adaptive_receiving(const struct rtu_framer *f)
+{
+	const struct rtu_search *s = &f->search;
+	unsigned int i;
+
+	for (i = 0; i < s->asides; i++)
+		if (s->aside[i].paused && reply_starts(f, s->aside[i].at))
+			return true;
+	return !s->searching && reply_starts(f, s->cursor.at);
 }

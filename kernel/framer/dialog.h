@@ -8,11 +8,14 @@
 /**
  * struct rtu_dialog - what the traffic so far says of the next frame
  * @request: the start of the last request, seen or sent
- * @request_len: its length, or 0 once it is answered
+ * @request_len: its length, or 0 if it awaits no reply
  * @reply_len: the length of the reply that it asks for, or 0 if that is open
- * @in_step: the last thing on the line closed its exchange, so a request is next
- * @lost: the last thing on the line was damaged
- * @settled: so many frames have passed that a new function is a surprise
+ * @ours: we sent it
+ * @begun: there has been a frame
+ * @settled: there have been so many that a new function is a surprise
+ * @damaged: the last thing on the line was no frame
+ * @unasked: it was a reply whose request we have not seen
+ * @strays: how many more frames the last stray byte is remembered for
  * @role: the part that we last played, as an &enum rtu_role
  * @frames: counts frames, to age @addresses
  * @addresses: those in use lately, and those in use before that
@@ -22,21 +25,22 @@ struct rtu_dialog {
 	u8 request[8];
 	u16 request_len;
 	u16 reply_len;
-	bool in_step;
-	bool lost;
+	bool ours;
+	bool begun;
 	bool settled;
+	bool damaged;
+	bool unasked;
+	u8 strays;
 	u8 role;
 	u8 frames;
 	u8 addresses[2][RTU_ADDRESS_SET_SIZE];
 	u8 functions[RTU_ADDRESS_SET_SIZE];
 };
 
-unsigned int rtu_reply_length(const u8 *request, unsigned int len);
-void rtu_dialog_note(struct rtu_dialog *dialog, const u8 *b, unsigned int len,
-		     enum rtu_kind kind, bool ours);
+void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *settings, const u8 *b,
+		     unsigned int len, enum rtu_kind kind, bool ours);
 bool rtu_dialog_repeats(const struct rtu_dialog *dialog, const u8 *b, unsigned int have);
-unsigned int rtu_dialog_damaged_reply(const struct rtu_dialog *dialog, const u8 *b);
-bool rtu_dialog_expects(const struct rtu_dialog *dialog, const u8 *b, unsigned int have);
+bool rtu_dialog_fits(const struct rtu_dialog *dialog, const u8 *b, unsigned int have);
 enum rtu_kind rtu_dialog_kind(const struct rtu_dialog *dialog, const struct rtu_settings *settings,
 			      const u8 *b, unsigned int len, bool ours);
 
@@ -46,9 +50,20 @@ static inline enum rtu_role rtu_dialog_role(const struct rtu_dialog *dialog,
 	return settings->role ?: dialog->role;
 }
 
-static inline bool rtu_dialog_awaits(const struct rtu_dialog *dialog, const u8 *b)
+/* Whether @b, as far as it has arrived, has the address and function of the awaited reply. */
+static inline bool rtu_dialog_awaits(const struct rtu_dialog *dialog, const u8 *b,
+				     unsigned int have)
 {
-	return dialog->request_len && modbus_answers(b, dialog->request);
+	return dialog->request_len &&
+	       (have > 1 ? modbus_answers(b, dialog->request) : b[0] == dialog->request[0]);
+}
+
+/* Likewise, but from any address: some devices answer a common one with their own. */
+static inline bool rtu_dialog_may_answer(const struct rtu_dialog *dialog, const u8 *b,
+					 unsigned int have)
+{
+	return dialog->request_len && (b[0] == dialog->request[0] || !modbus_stray(b[0])) &&
+	       (have < 2 || (b[1] & ~MODBUS_EXCEPTION) == dialog->request[1]);
 }
 
 static inline bool rtu_dialog_uses(const struct rtu_dialog *dialog, u8 function)
@@ -60,6 +75,17 @@ static inline bool rtu_dialog_knows(const struct rtu_dialog *dialog, u8 address)
 {
 	return rtu_set_has(dialog->addresses[0], address) ||
 	       rtu_set_has(dialog->addresses[1], address);
+}
+
+/* Whether @function, or the one that it is an exception to, is no surprise. */
+static inline bool rtu_dialog_usual(const struct rtu_dialog *dialog, u8 function)
+{
+	return !dialog->settled || rtu_dialog_uses(dialog, function & ~MODBUS_EXCEPTION);
+}
+
+static inline bool rtu_dialog_familiar(const struct rtu_dialog *dialog, const u8 *b)
+{
+	return rtu_dialog_knows(dialog, b[0]) && rtu_dialog_usual(dialog, b[1]);
 }
 
 #endif /* _RTU_DIALOG_H */

@@ -4,62 +4,40 @@
  * on, the first copy of them is removed, and only the first: the reply to some
  * functions equals the request. With echo off, copies are merely counted.
  */
-#include <linux/minmax.h>
 #include <linux/string.h>
-#include <linux/time64.h>
 
-#include "internal.h"
+#include "echo.h"
+#include "length.h"
 
-/* The most that RS-485 drivers wait between raising RTS and sending. */
-#define RTS_DELAY_NS	(100 * NSEC_PER_MSEC)
-
-void rtu_echo_expect(struct rtu_framer *f, const struct rtu_frame *sent, unsigned int how)
+/* Whether the @have bytes at @b are the echo that is due, with more of it to come. */
+bool rtu_echo_arriving(const struct rtu_echo *echo, const u8 *b, unsigned int have)
 {
-	struct rtu_echo *echo = &f->echo;
-
-	memcpy(echo->byte, sent->data, sent->len);
-	echo->len = sent->len;
-	echo->kind = sent->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
-	echo->until_ns = sent->end_ns + f->timing.latency_ns + f->timing.t35_ns + RTS_DELAY_NS;
-	echo->due = f->settings.echo || how & RTU_SEND_ECHO;
-	echo->open = how & RTU_SEND_OPEN;
-	echo->doubt = how & RTU_SEND_DOUBT;
-	echo->seen = false;
+	return echo->due && have && (have < echo->len || (have == echo->len && echo->open)) &&
+	       !memcmp(b, echo->byte, have);
 }
 
-/* Whether all that is pending is the echo that is due, or the start of it. */
-bool rtu_echo_arriving(const struct rtu_framer *f)
+/* Whether all of the echo stands at @at, unspoiled. */
+bool rtu_echo_stands(const struct rtu_echo *echo, const struct rtu_window *w, unsigned int at)
 {
-	const struct rtu_window *w = &f->window;
-	unsigned int len = window_len(w) - f->search.skipped;
+	unsigned int i;
 
-	return f->echo.due && len && len <= f->echo.len &&
-	       !memcmp(w->byte + w->tail - len, f->echo.byte, len);
+	if (at + echo->len > rtu_window_len(w) ||
+	    memcmp(rtu_window_bytes(w, at), echo->byte, echo->len))
+		return false;
+	for (i = 0; i < echo->len; i++)
+		if (rtu_window_mark(w, at + i) & RTU_MARK_SPOILED)
+			return false;
+	return true;
 }
 
-/* Whether the echo that is due starts at @at. */
-enum verdict rtu_echo_match(struct view *v, unsigned int at)
+/* Stops waiting for the echo, and says whether one was due. */
+bool rtu_echo_give_up(struct rtu_echo *echo)
 {
-	const struct rtu_echo *echo = &v->f->echo;
-	unsigned int i, have = min_t(unsigned int, v->len - at, echo->len);
-
-	for (i = 0; i < have; i++)
-		if (v->byte[at + i] != echo->byte[i] || v->mark[at + i] & MARK_VETO)
-			return NO;
-	v->work += have;
-	if (echo->open && !v->closed && v->len - at == have)
-		return wait_for(v, v->len + 1);
-	return have == echo->len ? YES : wait_for(v, v->len + 1);
-}
-
-/* If an echo is due, stops waiting for it and blames @counter. */
-void rtu_echo_give_up(struct rtu_framer *f, u64 *counter)
-{
-	if (!f->echo.due)
-		return;
-	f->echo.due = false;
-	f->echo.len = 0;
-	++*counter;
+	if (!echo->due)
+		return false;
+	echo->due = false;
+	echo->len = 0;
+	return true;
 }
 
 static bool reply_may_equal_request(const u8 *b)
@@ -81,23 +59,19 @@ static bool reply_may_equal_request(const u8 *b)
 	}
 }
 
-/* With echo off: whether a valid frame looks like our own. */
-bool rtu_echo_suspect(struct rtu_framer *f, const struct rtu_frame *frame)
+/* With echo off: what a valid frame that ended at @end_ns is to our own. */
+enum rtu_likeness rtu_echo_compare(struct rtu_echo *echo, const u8 *b, unsigned int len,
+				   u64 end_ns)
 {
-	struct rtu_echo *echo = &f->echo;
-
-	if (frame->len != echo->len || memcmp(frame->data, echo->byte, echo->len) ||
-	    (!echo->seen && frame->end_ns > echo->until_ns)) {
+	if (len != echo->len || memcmp(b, echo->byte, len) ||
+	    (!echo->seen && end_ns > echo->until_ns)) {
 		echo->len = 0;
-		return false;
+		return RTU_LIKE_NOTHING;
 	}
-	if (!echo->seen && frame->data[0] != MODBUS_BROADCAST &&
-	    reply_may_equal_request(frame->data)) {
+	if (!echo->seen && b[0] != MODBUS_BROADCAST && reply_may_equal_request(b)) {
 		echo->seen = true;
-		return false;
+		return echo->doubt ? RTU_LIKE_EITHER : RTU_LIKE_NOTHING;
 	}
 	echo->len = 0;
-	f->counters.likely_echoes++;
-	/* Of two copies it was the first. */
-	return !echo->seen;
+	return echo->seen ? RTU_LIKE_SECOND : RTU_LIKE_ECHO;
 }

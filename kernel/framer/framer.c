@@ -1,28 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The framer's entry points, and the passing of time. A byte goes into the
- * window (window.c), where strict.c or adaptive.c decides its fate.
+ * The framer's entry points, and the passing of time. Calls run one way:
+ *
+ *  strict.c, adaptive.c	decide the fate of the bytes in the window
+ *  output.c			emits and counts them
+ *  match.c			tells whether a frame starts at an offset
+ *  dialog.c, echo.c		remember what was said, and what we sent
+ *  length.c, window.c		know the lengths of frames, and hold the bytes
  */
 #include <linux/minmax.h>
 #include <linux/string.h>
-#include <linux/tty_buffer.h>
+#include <linux/time64.h>
+#include <linux/tty.h>
 
-#include "internal.h"
+#include "adaptive.h"
+#include "match.h"
+#include "strict.h"
 
-/* After this many single bytes in a row, the port is taken to hide no gap. */
-#define PACED_BYTES	4
+#define ALL_ERRORS	(BIT(TTY_BREAK) | BIT(TTY_FRAME) | BIT(TTY_PARITY) | BIT(TTY_OVERRUN))
+
+/* The longest pause inside a frame: what libmodbus allows, and the deepest FIFO. */
+#define PAUSE_NS	(500 * NSEC_PER_MSEC)
+#define PAUSE_CHARS	128
+
+/* The most that RS-485 drivers wait between raising RTS and sending. */
+#define RTS_DELAY_NS	(100 * NSEC_PER_MSEC)
 
 static bool strict(const struct rtu_framer *f)
 {
 	return f->settings.mode == RTU_MODE_STRICT;
 }
 
-static void run(struct rtu_framer *f, bool silent)
+/* Decides on all that is in the window. */
+static void flush(struct rtu_framer *f)
 {
+	if (!rtu_window_len(&f->window))
+		return;
 	if (strict(f))
-		rtu_strict_run(f, silent);
+		rtu_strict_end_burst(f);
 	else
-		rtu_adaptive_run(f, silent);
+		rtu_adaptive_run(f, RTU_FLOW_OVER);
 }
 
 /* The settings start as the defaults; the timing must be configured before any use. */
@@ -30,7 +47,8 @@ void rtu_framer_init(struct rtu_framer *f, rtu_emit_fn *emit)
 {
 	memset(f, 0, sizeof(*f));
 	f->emit = emit;
-	f->heeded = BIT(TTY_BREAK) | BIT(TTY_FRAME) | BIT(TTY_PARITY) | BIT(TTY_OVERRUN);
+	f->heeded = ALL_ERRORS;
+	f->credit = RTU_CREDIT_MAX;
 	rtu_settings_init(&f->settings);
 }
 
@@ -38,7 +56,7 @@ void rtu_framer_configure(struct rtu_framer *f, const struct rtu_settings *setti
 			  const struct rtu_timing *timing)
 {
 	if (settings->mode != f->settings.mode)
-		run(f, true);
+		flush(f);
 	if (settings->echo != f->settings.echo) {
 		f->echo.due = false;
 		f->echo.len = 0;
@@ -48,77 +66,69 @@ void rtu_framer_configure(struct rtu_framer *f, const struct rtu_settings *setti
 	f->search.need = 0;
 }
 
-/* What a batch's arrival says about the line before its first byte. */
-static u8 arrival_mark(struct rtu_framer *f, size_t count, u64 interval_ns, u64 silence_ns)
-{
-	u8 mark = silence_ns > f->timing.char_ns * 3 / 2 ? MARK_GAP : 0;
-
-	/* A FIFO hands over less than it holds only after a pause. */
-	if (f->window.short_batch && count > f->window.short_batch)
-		mark = MARK_GAP;
-	f->window.short_batch = silence_ns > f->timing.char_ns * 3 / 2 ? count : 0;
-
-	if (count > 1 || interval_ns < f->timing.char_ns / 2)
-		f->window.paced = 0;
-	else if (f->window.paced < PACED_BYTES)
-		f->window.paced++;
-	else
-		mark |= MARK_EXACT;
-	return mark;
-}
-
 /* Takes one batch from the driver; @flags is NULL or has a TTY_* flag for each byte. */
 void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, size_t count,
 			u64 now_ns)
 {
 	u64 interval_ns = now_ns - f->last_ns;
 	u64 silence_ns = interval_ns - min(interval_ns, count * f->timing.char_ns);
-	u8 mark;
+	struct rtu_window *w = &f->window;
+	u8 mark = f->silent ? RTU_MARK_SILENCE : 0;
 
 	if (!count)
 		return;
 	if (strict(f))
 		rtu_strict_pause(f, silence_ns);
-
-	mark = arrival_mark(f, count, interval_ns, silence_ns);
-	f->window.pauses += !!(mark & MARK_GAP);
+	if (silence_ns > f->timing.char_ns * 3 / 2)
+		mark |= RTU_MARK_LATE;
+	f->silent = false;
 	f->last_ns = now_ns;
 	f->counters.rx_bytes += count;
 	f->counters.rx_batches += count > 1;
 
-	for (;;) {
-		size_t taken = rtu_window_append(f, bytes, flags, count, mark);
+	for (; count; mark = 0) {
+		unsigned int taken = rtu_window_append(w, bytes, count, mark, now_ns);
 
-		if (window_len(&f->window) >= f->search.need)
-			run(f, false);
-		if (taken == count)
-			return;
-		/* Even a verdict that is still open must not stop the input. */
-		if (window_len(&f->window) == RTU_WINDOW_SIZE)
-			run(f, true);
 		bytes += taken;
 		count -= taken;
-		if (flags)
+		if (flags) {
+			rtu_window_flag(w, flags, strict(f) ? ALL_ERRORS : f->heeded, !strict(f));
 			flags += taken;
-		mark = 0;
+		}
+		if (!strict(f) && rtu_window_len(w) >= f->search.need)
+			rtu_adaptive_run(f, RTU_FLOW_BUSY);
+		if (rtu_window_len(w) < RTU_WINDOW_SIZE)
+			continue;
+		if (strict(f))
+			rtu_strict_make_room(f);
+		else
+			rtu_adaptive_make_room(f);
 	}
 }
 
 /* When the line has been silent for longer than the port can explain. */
 static u64 silent_ns(const struct rtu_framer *f)
 {
-	if (f->echo.open && rtu_echo_arriving(f))
-		return max(f->echo.until_ns, f->last_ns + f->timing.t35_ns);
 	/* A byte that began just within t3.5 is a character's time from arriving. */
-	return f->last_ns + f->timing.t35_ns + f->timing.char_ns +
-	       (strict(f) ? 0 : f->timing.latency_ns);
+	u64 ns = f->last_ns + f->timing.t35_ns + f->timing.char_ns;
+
+	if (!strict(f))
+		return ns + f->timing.latency_ns;
+	/* The program's own pause between two writes does not end their echo. */
+	return f->echo.due && f->echo.open ? max(ns, f->echo.until_ns) : ns;
+}
+
+/* When a frame that silence has interrupted is given up. */
+static u64 over_ns(const struct rtu_framer *f)
+{
+	return silent_ns(f) + (strict(f) ? 0 : PAUSE_NS + PAUSE_CHARS * f->timing.char_ns);
 }
 
 /* When to call rtu_framer_expire(), or RTU_NEVER. Any other call may change it. */
 u64 rtu_framer_deadline(const struct rtu_framer *f)
 {
-	if (window_len(&f->window))
-		return silent_ns(f);
+	if (rtu_window_len(&f->window))
+		return f->silent ? over_ns(f) : silent_ns(f);
 	return f->echo.due ? f->echo.until_ns : RTU_NEVER;
 }
 
@@ -128,17 +138,21 @@ u64 rtu_framer_deadline(const struct rtu_framer *f)
  */
 void rtu_framer_expire(struct rtu_framer *f, u64 now_ns)
 {
-	if (now_ns >= silent_ns(f))
-		run(f, true);
-	if (!window_len(&f->window) && now_ns >= f->echo.until_ns)
-		rtu_echo_give_up(f, &f->counters.missing_echoes);
+	if (now_ns >= over_ns(f)) {
+		flush(f);
+	} else if (now_ns >= silent_ns(f) && !f->silent) {
+		rtu_adaptive_run(f, RTU_FLOW_SILENT);
+		f->silent = true;
+	}
+	if (!rtu_window_len(&f->window) && now_ns >= f->echo.until_ns)
+		f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
 }
 
-/* Decides on everything that is pending, as silence would. */
+/* Decides on everything that is pending, as a long silence would. */
 void rtu_framer_finish(struct rtu_framer *f)
 {
-	run(f, true);
-	rtu_echo_give_up(f, &f->counters.missing_echoes);
+	flush(f);
+	f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
 }
 
 /* When we may send, for all that has been received so far. */
@@ -152,43 +166,57 @@ u64 rtu_framer_quiet_ns(const struct rtu_framer *f)
 	return f->echo.due ? max(quiet_ns, f->echo.until_ns) : quiet_ns;
 }
 
+static void expect_echo(struct rtu_framer *f, const struct rtu_frame *sent, unsigned int how)
+{
+	struct rtu_echo *echo = &f->echo;
+
+	memcpy(echo->byte, sent->data, sent->len);
+	echo->len = sent->len;
+	echo->kind = sent->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
+	echo->until_ns = sent->end_ns + f->timing.latency_ns + f->timing.t35_ns + RTS_DELAY_NS;
+	echo->due = f->settings.echo || how & RTU_SEND_ECHO;
+	echo->open = how & RTU_SEND_OPEN;
+	echo->doubt = how & RTU_SEND_DOUBT;
+	echo->seen = false;
+}
+
 /*
  * Announces what is about to be sent, which ends whatever is pending. If @frame
  * is long enough to have a kind and its flags give none, it gets one.
  */
 void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int how)
 {
-	if (how & RTU_SEND_MORE) {
-		f->dialog = f->before;
-	} else {
+	enum rtu_kind kind = RTU_REQUEST;
+	unsigned int len = frame->len;
+	const u8 *b = frame->data;
+
+	if (!(how & RTU_SEND_MORE)) {
 		rtu_framer_finish(f);
 		f->before = f->dialog;
 	}
-	if (frame->len >= RTU_FRAME_MIN) {
-		enum rtu_kind kind = RTU_REQUEST;
-
+	if (len >= RTU_FRAME_MIN) {
 		if (!(frame->flags & RTU_FLAG_REQUEST))
-			kind = rtu_dialog_kind(&f->dialog, &f->settings, frame->data, frame->len,
-					       true);
-		frame->flags |= kind_flag(kind);
-		rtu_dialog_note(&f->dialog, frame->data, frame->len, kind, true);
+			kind = rtu_dialog_kind(&f->before, &f->settings, b, len, true);
+		frame->flags |= rtu_kind_flag(kind);
 	}
-	rtu_echo_expect(f, frame, how);
-	f->search.need = 0;
-	run(f, false);
+	/* Closing a frame must not bring back an echo or a reply that has come already. */
+	if (how & RTU_SEND_MORE && len == f->sent_len) {
+		f->echo.open = how & RTU_SEND_OPEN;
+	} else {
+		f->dialog = f->before;
+		if (len >= RTU_FRAME_MIN)
+			rtu_dialog_note(&f->dialog, &f->settings, b, len, kind, true);
+		expect_echo(f, frame, how);
+	}
+	f->sent_len = len;
+	if (!strict(f) && rtu_window_len(&f->window))
+		rtu_adaptive_run(f, f->silent ? RTU_FLOW_SILENT : RTU_FLOW_BUSY);
 }
 
-/* Whether a frame has begun to arrive, or a whole one awaits silence. */
+/* Whether the awaited reply has begun to arrive, and may still complete. */
 bool rtu_framer_receiving(const struct rtu_framer *f)
 {
-	const struct rtu_window *w = &f->window;
-	unsigned int at = w->head + f->search.skipped;
-
-	if (f->search.adrift || rtu_echo_arriving(f))
-		return false;
-	while (at < w->tail && modbus_stray(w->byte[at]))
-		at++;
-	return at < w->tail;
+	return strict(f) ? rtu_strict_receiving(f) : rtu_adaptive_receiving(f);
 }
 
 /* Says which errors spoil a frame in adaptive mode: a bit for each TTY_* flag. */

@@ -11,12 +11,12 @@
 #include <linux/bits.h>
 
 #include "dialog.h"
+#include "echo.h"
+#include "length.h"
 #include "timing.h"
 
 #define RTU_NEVER		((u64)-1 / 2)
-
-/* Room for a damaged frame, a frame found behind it and the one that vouches for that. */
-#define RTU_WINDOW_SIZE		(RTU_LONG_FRAME_MAX + 16)
+#define RTU_ASIDE_MAX		4U
 
 /* How a frame is sent; see rtu_framer_send(). */
 #define RTU_SEND_MORE		BIT(0)	/* it continues the last send, whose bytes it repeats */
@@ -36,75 +36,45 @@ struct rtu_frame {
 };
 
 /**
- * struct rtu_window - received bytes that are neither delivered nor rejected
- * @head: the first of them
- * @tail: one past the last
- * @batch: where the latest batch began
- * @short_batch: its size if it came late, as a FIFO's does after a pause; else 0
- * @pauses: how many batches have come late since bytes last left
- * @paced: how many bytes in a row have come singly, at the line's pace
- * @flagged: some byte may carry an error
- * @oversize: @head continues a burst that is known to be too long
- * @calm: frames until the last stray byte is forgotten
- * @guessed: the last frame ended where it did because of @calm
- * @byte: the bytes
- * @mark: what is known about each; zero from @tail on
- * @stamp: for the last byte of each batch, when it arrived
+ * enum rtu_flow - what follows the bytes in the window
+ * @RTU_FLOW_BUSY: more may come at any moment
+ * @RTU_FLOW_SILENT: a silence that the port's latency cannot explain
+ * @RTU_FLOW_OVER: nothing that could belong to them
  */
-struct rtu_window {
-	unsigned int head;
-	unsigned int tail;
-	unsigned int batch;
-	unsigned int short_batch;
-	unsigned int pauses;
-	u8 paced;
-	bool flagged;
-	bool oversize;
-	u8 calm;
-	bool guessed;
-	u8 byte[RTU_WINDOW_SIZE];
-	u8 mark[RTU_WINDOW_SIZE];
-	u32 stamp[RTU_WINDOW_SIZE];
+enum rtu_flow { RTU_FLOW_BUSY, RTU_FLOW_SILENT, RTU_FLOW_OVER };
+
+/**
+ * struct rtu_start - a place in the window where a frame may start
+ * @at: its offset
+ * @body: how many bytes from there have been ruled out as a frame's body, or 0
+ * @crc: their CRC
+ * @paused: silence has interrupted it, and it may still complete
+ */
+struct rtu_start {
+	unsigned int at;
+	unsigned int body;
+	u16 crc;
+	bool paused;
 };
 
 /**
- * struct rtu_search - where adaptive mode stands; offsets count from the head
- * @skipped: no frame starts before this
- * @claim: where the last damaged frame says that it ends, or 0
+ * struct rtu_search - where adaptive mode stands; offsets count from the window's head
+ * @cursor: the start that is being judged
+ * @searching: the cursor is behind damage, and not where a frame is due
+ * @claim: where the last damaged frame should end
+ * @silence: where the line last fell silent
  * @need: nothing can be decided until the window holds this many bytes
- * @debt: CRC work that progress through the input has not paid for
- * @credible: the conversation bears @claim out
- * @adrift: something other than stray bytes has been skipped
+ * @asides: how many of @aside are in use
+ * @aside: starts that the cursor has passed though a frame was due there, earliest first
  */
 struct rtu_search {
-	unsigned int skipped;
+	struct rtu_start cursor;
+	bool searching;
 	unsigned int claim;
+	unsigned int silence;
 	unsigned int need;
-	unsigned int debt;
-	bool credible;
-	bool adrift;
-};
-
-/**
- * struct rtu_echo - the last thing that we sent
- * @until_ns: when it should have come back, if it does
- * @len: the bytes in @byte, or 0 once they are of no more interest
- * @kind: their &enum rtu_kind
- * @due: echo is on, and they have not come back
- * @seen: echo is off, and one copy has come that may be the reply
- * @open: more of them may be sent
- * @doubt: a first copy may be the echo as well as the reply
- * @byte: the bytes
- */
-struct rtu_echo {
-	u64 until_ns;
-	u16 len;
-	u8 kind;
-	bool due;
-	bool seen;
-	bool open;
-	bool doubt;
-	u8 byte[RTU_LONG_FRAME_MAX];
+	unsigned int asides;
+	struct rtu_start aside[RTU_ASIDE_MAX];
 };
 
 struct rtu_framer;
@@ -117,8 +87,12 @@ typedef void rtu_emit_fn(struct rtu_framer *framer, const struct rtu_frame *fram
  * @timing: likewise
  * @counters: the port's; those up to the likely echoes are kept here
  * @last_ns: when the latest batch arrived
- * @spoiled: in strict mode, this burst had a gap inside
+ * @silent: the timer has seen silence since then
+ * @gap: in strict mode, this burst had a gap inside
+ * @oversize: the window's head continues a burst that is known to be too long
  * @heeded: the TTY_* flags that spoil a frame in adaptive mode, a bit for each
+ * @credit: how many bytes adaptive mode may still put through the CRC
+ * @sent_len: the length of our last frame
  * @dialog: the conversation
  * @before: what that was before our last frame
  * @search: adaptive mode's state
@@ -131,14 +105,23 @@ struct rtu_framer {
 	struct rtu_timing timing;
 	struct rtu_counters counters;
 	u64 last_ns;
-	bool spoiled;
+	bool silent;
+	bool gap;
+	bool oversize;
 	u8 heeded;
+	unsigned int credit;
+	unsigned int sent_len;
 	struct rtu_dialog dialog;
 	struct rtu_dialog before;
 	struct rtu_search search;
 	struct rtu_echo echo;
 	struct rtu_window window;
 };
+
+static inline u32 rtu_kind_flag(enum rtu_kind kind)
+{
+	return kind == RTU_REPLY ? RTU_FLAG_REPLY : RTU_FLAG_REQUEST;
+}
 
 void rtu_framer_init(struct rtu_framer *f, rtu_emit_fn *emit);
 void rtu_framer_configure(struct rtu_framer *f, const struct rtu_settings *settings,

@@ -7,6 +7,9 @@
 #include "length.h"
 #include "modbus.h"
 
+/* The most registers that one frame can write. */
+#define LONG_WRITE_MAX		((RTU_LONG_FRAME_MAX - 9) / 2)
+
 #define FIXED(len)		{ .base = (len) }
 #define COUNTED(len, offset)	{ .base = (len), .count_offset = (offset), .count_size = 1 }
 
@@ -46,7 +49,7 @@ static const struct rtu_rule *user_rule(const struct rtu_rule *rules, enum rtu_k
 
 static unsigned int at_most_a_frame(unsigned int len)
 {
-	return len <= RTU_FRAME_MAX ? len : 0;
+	return len <= RTU_LONG_FRAME_MAX ? len : 0;
 }
 
 static unsigned int rule_length(const struct rtu_rule *rule, const u8 *b, unsigned int have)
@@ -62,7 +65,7 @@ static unsigned int device_id_length(const u8 *b, unsigned int have)
 {
 	unsigned int at = 8, objects = have > 7 ? b[7] : 0;
 
-	for (; objects && at + 1 < have && at < RTU_FRAME_MAX; objects--)
+	for (; objects && at + 1 < have && at < RTU_LONG_FRAME_MAX; objects--)
 		at += 2 + b[at + 1];
 	return at_most_a_frame(at + 2 * objects + RTU_CRC_SIZE);
 }
@@ -82,6 +85,10 @@ static __always_inline unsigned int builtin_length(enum rtu_kind kind, const u8 
 	if (kind == RTU_REPLY && !b[2] &&
 	    (function == FN_READ_COILS || function == FN_READ_DISCRETE))
 		return RTU_FRAME_MAX;
+	/* A count that has overflowed keeps its low byte. */
+	if (kind == RTU_REQUEST && function == FN_WRITE_REGISTERS && have > 6 &&
+	    b[6] == (u8)(2 * b[5]))
+		return at_most_a_frame(9 + 2 * modbus_word(b + 4));
 	return rule_length(&builtin[function][kind], b, have);
 }
 
@@ -95,7 +102,7 @@ static bool word_in(const u8 *b, unsigned int have, unsigned int at,
 /* Whether the count after the quantity at @at suits items of @bits each. */
 static bool count_agrees(const u8 *b, unsigned int have, unsigned int at, unsigned int bits)
 {
-	return have < at + 3 || b[at + 2] == DIV_ROUND_UP(modbus_word(b + at) * bits, 8);
+	return have < at + 3 || b[at + 2] == (u8)DIV_ROUND_UP(modbus_word(b + at) * bits, 8);
 }
 
 static bool whole_registers(unsigned int count)
@@ -125,7 +132,8 @@ static bool fields_in_range(enum rtu_kind kind, const u8 *b, unsigned int have)
 	case FN_WRITE_COILS:
 		return word_in(b, have, 4, 1, 2040) && (reply || count_agrees(b, have, 4, 1));
 	case FN_WRITE_REGISTERS:
-		return word_in(b, have, 4, 1, 126) && (reply || count_agrees(b, have, 4, 16));
+		return word_in(b, have, 4, 1, LONG_WRITE_MAX) &&
+		       (reply || count_agrees(b, have, 4, 16));
 	case FN_SERVER_ID:
 		return !reply || b[2];
 	case FN_READ_FILE:
@@ -136,29 +144,13 @@ static bool fields_in_range(enum rtu_kind kind, const u8 *b, unsigned int have)
 		return reply ? whole_registers(b[2]) :
 		       word_in(b, have, 4, 1, 125) && count_agrees(b, have, 8, 16);
 	case FN_READ_FIFO:
-		return !reply || whole_registers(b[3]);
+		return !reply || (!b[2] && whole_registers(b[3]));
 	case FN_GE_SCRATCH_PAD:
 		return reply ? b[2] : word_in(b, have, 4, 1, 256);
 	case MODBUS_EXCEPTION ... 0xff:
 		return b[2] && b[2] <= EXCEPTION_LAST;
 	default:
 		return true;
-	}
-}
-
-static bool may_be_broadcast(u8 function)
-{
-	switch (function) {
-	case FN_WRITE_COIL:
-	case FN_WRITE_REGISTER:
-	case FN_DIAGNOSTICS:
-	case FN_WRITE_COILS:
-	case FN_WRITE_REGISTERS:
-	case FN_WRITE_FILE:
-	case FN_MASK_REGISTER:
-		return true;
-	default:
-		return false;
 	}
 }
 
@@ -180,21 +172,16 @@ unsigned int rtu_sane_length(const struct rtu_rule *rules, enum rtu_kind kind,
 {
 	const struct rtu_rule *rule = user_rule(rules, kind, b[1]);
 
-	if (b[0] == MODBUS_BROADCAST && (kind == RTU_REPLY || !(rule || may_be_broadcast(b[1]))))
+	if (b[0] == MODBUS_BROADCAST && (kind == RTU_REPLY || !(rule || modbus_writes(b[1]))))
 		return 0;
 	if (rule)
 		return rule_length(rule, b, have);
 	return fields_in_range(kind, b, have) ? builtin_length(kind, b, have) : 0;
 }
 
-/* The length of the frame if its count, where it has one, were 0. */
-unsigned int rtu_least_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b)
+bool rtu_has_rule(const struct rtu_rule *rules, enum rtu_kind kind, u8 function)
 {
-	const struct rtu_rule *rule = user_rule(rules, kind, b[1]);
-
-	if (rule)
-		return rule->base;
-	return b[1] < ARRAY_SIZE(builtin) ? builtin[b[1]][kind].base : 0;
+	return user_rule(rules, kind, function);
 }
 
 /* Whether a frame that starts so may end anywhere. */
@@ -209,4 +196,39 @@ bool rtu_open_ended(const struct rtu_rule *rules, const u8 *b)
 	if (function == FN_DIAGNOSTICS)
 		return !modbus_word(b + 2);
 	return !builtin_length(RTU_REQUEST, b, RTU_FRAME_MIN);
+}
+
+/* The length of the reply that a request of @len bytes asks for, or 0 if that is open. */
+unsigned int rtu_reply_length(const u8 *request, unsigned int len)
+{
+	unsigned int quantity = modbus_word(request + 4), count;
+
+	switch (request[1]) {
+	case FN_READ_COILS:
+	case FN_READ_DISCRETE:
+		count = DIV_ROUND_UP(quantity, 8);
+		break;
+	case FN_READ_HOLDING:
+	case FN_READ_INPUT:
+	case FN_READ_WRITE:
+		count = 2 * quantity;
+		break;
+	case FN_GE_SCRATCH_PAD:
+		count = quantity;
+		break;
+	case FN_WRITE_COIL:
+	case FN_WRITE_REGISTER:
+	case FN_DIAGNOSTICS:
+	case FN_WRITE_FILE:
+	case FN_MASK_REGISTER:
+		return len;
+	case FN_READ_STATUS:
+	case FN_EVENT_COUNTER:
+	case FN_WRITE_COILS:
+	case FN_WRITE_REGISTERS:
+		return builtin[request[1]][RTU_REPLY].base;
+	default:
+		return 0;
+	}
+	return at_most_a_frame(5 + count);
 }

@@ -1,351 +1,419 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Whether a frame starts at a given offset, by its own bytes: its length and
- * its CRC. Each pair of a start and an end that is put to the CRC is one more
- * chance in 65536 of a false frame, so as few are tried as the bytes allow.
+ * Whether a frame starts at a given offset, and where it ends. Each pair of a
+ * start and an end that is put to the CRC is one more chance in 65536 of a false
+ * frame, so as few are tried as the bytes allow.
  */
 #include <linux/crc16.h>
 #include <linux/minmax.h>
 
-#include "internal.h"
+#include "length.h"
+#include "match.h"
 
-/* Feeding the CRC one byte at a time is this many times the work. */
-#define BYTEWISE_WORK	5
+/* How many stray bytes may stand between two frames that vouch for each other. */
+#define STRAYS_MAX	4
 
-/* Whether the two bytes at @b are @crc, in an order that is accepted. */
-static bool crc_stands(const struct rtu_framer *f, const u8 *b, u16 crc, struct match *m)
+/* What other work costs, in bytes of CRC. */
+#define COST_HEADER	24
+#define COST_STEP	6
+
+static bool afford(struct rtu_view *v, unsigned int cost)
 {
-	if (crc == (b[0] | b[1] << 8))
-		m->flags = 0;
-	else if (f->settings.crc_order == RTU_CRC_EITHER && crc == modbus_word(b))
-		m->flags = RTU_FLAG_CRC_SWAPPED;
-	else
+	if (v->f->credit < v->reserve + cost)
 		return false;
+	v->f->credit -= cost;
 	return true;
 }
 
-/* How many of the @len bytes from @at come before the first with an error. */
-static unsigned int unflagged(struct view *v, unsigned int at, unsigned int len)
+/* Whether the two bytes at @b are @crc, in an order that is accepted. */
+static bool crc_stands(const struct rtu_view *v, const u8 *b, u16 crc, struct rtu_match *m)
 {
-	unsigned int i = 0;
+	if (crc == (b[0] | b[1] << 8))
+		return true;
+	if (v->f->settings.crc_order != RTU_CRC_EITHER || crc != modbus_word(b))
+		return false;
+	m->flags |= RTU_FLAG_CRC_SWAPPED;
+	return true;
+}
 
-	if (!v->f->window.flagged)
-		return len;
-	while (i < len && !(v->mark[at + i] & MARK_VETO))
-		i++;
-	v->work += i;
-	return i;
+static bool spoiled(struct rtu_view *v, unsigned int at, unsigned int len)
+{
+	while (v->f->window.flagged && len--)
+		if (rtu_window_mark(&v->f->window, at++) & RTU_MARK_SPOILED)
+			return true;
+	return false;
 }
 
 /* Whether the @m->len bytes from @at, which have arrived, are intact. */
-bool rtu_match_crc(struct view *v, unsigned int at, struct match *m)
+bool rtu_match_crc(struct rtu_view *v, unsigned int at, struct rtu_match *m)
 {
 	unsigned int body = m->len - RTU_CRC_SIZE;
 	const u8 *b = v->byte + at;
 
-	v->work += body;
-	return unflagged(v, at, m->len) == m->len &&
-	       crc_stands(v->f, b + body, crc16(MODBUS_CRC_INIT, b, body), m);
+	return crc_stands(v, b + body, crc16(MODBUS_CRC_INIT, b, body), m) &&
+	       !spoiled(v, at, m->len);
 }
 
-/* A loopback's reply is as long as its request. */
-static noinline bool loopback_reply(const struct view *v, unsigned int at)
+static enum rtu_verdict try_length(struct rtu_view *v, unsigned int at, unsigned int len,
+				   u32 flags, struct rtu_match *m)
 {
-	return rtu_open_ended(v->f->settings.rules, v->byte + at) &&
-	       rtu_dialog_expects(&v->f->dialog, v->byte + at, v->len - at);
+	*m = (struct rtu_match) { .len = len, .flags = flags };
+	if (at + len > v->len)
+		return rtu_wait_for(v, at + len);
+	return len && afford(v, len) && rtu_match_crc(v, at, m) ? RTU_YES : RTU_NO;
 }
 
-static __always_inline unsigned int sane_length(const struct view *v, unsigned int at,
-						enum rtu_kind kind)
+/* The length that the header at @at gives a frame of this @kind, or 0. */
+static unsigned int header_length(const struct rtu_view *v, unsigned int at, enum rtu_kind kind)
 {
 	const struct rtu_framer *f = v->f;
 	const u8 *b = v->byte + at;
 
+	if (kind == RTU_REPLY && rtu_dialog_awaits(&f->dialog, b, v->len - at))
+		return rtu_dialog_fits(&f->dialog, b, v->len - at) ? f->dialog.reply_len :
+		       rtu_length(f->settings.rules, kind, b, v->len - at);
 	/* FF is a stray byte far more often than an address. */
 	if (b[0] == 0xff && !rtu_dialog_knows(&f->dialog, 0xff))
 		return 0;
-	if (b[1] == FN_DIAGNOSTICS && kind == RTU_REPLY && loopback_reply(v, at))
-		return f->dialog.reply_len;
+	/* Half of all noise starts like an exception. */
+	if (b[1] & MODBUS_EXCEPTION && f->search.searching && !rtu_dialog_usual(&f->dialog, b[1]) &&
+	    !modbus_answers(b, v->byte))
+		return 0;
 	return rtu_sane_length(f->settings.rules, kind, b, v->len - at);
 }
 
-static __always_inline enum rtu_kind likely_kind(const struct view *v, unsigned int at)
+static enum rtu_kind likely_kind(const struct rtu_view *v, unsigned int at)
 {
-	const struct rtu_framer *f = v->f;
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	unsigned int have = v->len - at;
+	const u8 *b = v->byte + at;
 
-	if (rtu_dialog_role(&f->dialog, &f->settings) == RTU_ROLE_MASTER)
+	if (rtu_dialog_role(dialog, &v->f->settings) == RTU_ROLE_MASTER)
 		return RTU_REPLY;
-	if (!rtu_dialog_awaits(&f->dialog, v->byte + at))
+	if (!rtu_dialog_awaits(dialog, b, have))
 		return RTU_REQUEST;
-	/* A request that is repeated, with a stray 00, may pass for its own reply. */
-	if (f->window.calm && rtu_dialog_repeats(&f->dialog, v->byte + at, v->len - at))
+	if (!dialog->reply_len)
+		return RTU_REPLY;
+	/* One reply in 256 of those that are a byte longer is the request and a 00. */
+	if (rtu_dialog_repeats(dialog, b, have) &&
+	    (dialog->strays || dialog->reply_len != dialog->request_len + 1))
 		return RTU_REQUEST;
-	return rtu_dialog_expects(&f->dialog, v->byte + at, v->len - at) ? RTU_REPLY : RTU_REQUEST;
+	return rtu_dialog_fits(dialog, b, have) ? RTU_REPLY : RTU_REQUEST;
 }
 
-/* The length that a sane header at @at most likely means, or 0 if there is none. */
-unsigned int rtu_match_header(const struct view *v, unsigned int at)
+/* The length that the bytes from @at most likely meant to have, or 0. */
+unsigned int rtu_match_claim(const struct rtu_view *v, unsigned int at)
 {
 	enum rtu_kind kind;
 
 	if (v->len - at < RTU_FRAME_MIN)
 		return 0;
 	kind = likely_kind(v, at);
-	return sane_length(v, at, kind) ?: sane_length(v, at, !kind);
+	return header_length(v, at, kind) ?: header_length(v, at, !kind);
 }
 
-static enum verdict try_length(struct view *v, unsigned int at, unsigned int len, struct match *m)
+/* The most that a frame of unknown length may have. */
+static unsigned int unsized_max(const struct rtu_view *v, unsigned int at)
 {
-	m->len = len;
-	if (!len)
-		return NO;
-	if (at + len > v->len)
-		return wait_for(v, at + len);
-	return rtu_match_crc(v, at, m) ? YES : NO;
+	bool awaited = rtu_dialog_awaits(&v->f->dialog, v->byte + at, v->len - at);
+
+	return awaited ? RTU_LONG_FRAME_MAX : MODBUS_FRAME_MAX;
 }
 
-/*
- * One frame in 256 ends in 00, and is valid without it too. Whether the byte at
- * @at may be such a 00: it is not set apart, and no broadcast starts with it.
- */
-static enum verdict own_zero(struct view *v, unsigned int at)
+/* Whether more bytes could make a frame of those from @at. */
+bool rtu_match_may_complete(const struct rtu_view *v, unsigned int at)
 {
-	if (at == v->len)
-		return wait_for(v, at + 1);
-	if (v->byte[at] || v->mark[at] & MARK_REASON || proven_gap(v, at))
-		return NO;
-	return opposite(rtu_frame_starts(v, at));
-}
-
-/* Whether a 00 after the frame at @at is more likely a stray than the frame's own. */
-static bool strays_about(const struct view *v, unsigned int at)
-{
-	return v->f->window.calm || (at && is_stray(v, at - 1));
-}
-
-/* Whether the reply to the request at @at follows, behind the stray bytes from @end. */
-static enum verdict reply_follows(struct view *v, unsigned int at, unsigned int end)
-{
-	const u8 *request = v->byte + at, *b;
-
-	end = rtu_skip_strays(v, end);
-	if (end + RTU_FRAME_MIN > v->len)
-		return wait_for(v, end + RTU_FRAME_MIN);
-	b = v->byte + end;
-	if (!modbus_answers(b, request))
-		return NO;
-	return b[1] != request[1] || b[2] + 5U == rtu_reply_length(request, 0) ? YES : NO;
-}
-
-/* The request in @m may be the start of a reply, one byte longer. */
-static enum verdict longer_reply(struct view *v, unsigned int at, const struct match *m)
-{
-	unsigned int end = at + m->len;
-	enum verdict verdict;
-
-	/* Every request of function 7 may be, so only damage in front is a reason to wait. */
-	if ((m->len == RTU_FRAME_MIN && !v->f->dialog.lost) || strays_about(v, at))
-		return NO;
-	verdict = own_zero(v, end);
-	if (verdict == YES)
-		verdict = rtu_boundary(v, end + 1);
-	if (verdict != YES)
-		return verdict;
-	return opposite(reply_follows(v, at, end));
-}
-
-/* The request in @m may be a reply, one byte shorter, and a 00. */
-static enum verdict shorter_reply(struct view *v, unsigned int at, const struct match *m)
-{
-	unsigned int last = at + m->len - 1;
-	enum verdict verdict;
-
-	if (v->byte[last])
-		return NO;
-	verdict = opposite(own_zero(v, last));
-	if (verdict != NO || !v->f->search.adrift)
-		return verdict;
-	/* Behind damage, the 00 may be a stray or what is left of a broadcast. */
-	if (strays_about(v, at) || v->mark[last] & MARK_GAP)
-		verdict = opposite(reply_follows(v, at, last));
-	return verdict;
-}
-
-/* @m is a valid request, though none is due. It may be a reply whose request we missed. */
-static enum verdict request_or_reply(struct view *v, unsigned int at, unsigned int reply_len,
-				     struct match *m)
-{
-	const struct rtu_framer *f = v->f;
-	enum verdict reply = NO;
-
-	if (m->flags & RTU_FLAG_CRC_SWAPPED ||
-	    rtu_dialog_role(&f->dialog, &f->settings) == RTU_ROLE_SLAVE)
-		return YES;
-
-	if (reply_len == m->len + 1)
-		reply = longer_reply(v, at, m);
-	else if (reply_len + 1 == m->len)
-		reply = shorter_reply(v, at, m);
-	if (reply == YES)
-		*m = (struct match) { reply_len, RTU_FLAG_REPLY };
-	return reply == WAIT ? WAIT : YES;
-}
-
-/* Whether the conversation leaves no doubt that a frame of this @kind is next. */
-static bool in_turn(const struct view *v, unsigned int at, enum rtu_kind kind)
-{
-	const struct rtu_framer *f = v->f;
-
-	if (kind == RTU_REQUEST)
-		return f->dialog.in_step;
-	return f->settings.role != RTU_ROLE_SLAVE && rtu_dialog_awaits(&f->dialog, v->byte + at);
-}
-
-/*
- * A frame with a sane header, at the length that it predicts. The likelier
- * kind has the first go. After NO, @m->len is the length that was claimed, if
- * any. RTU_FRAME_MIN bytes must have arrived.
- */
-enum verdict rtu_match_sized(struct view *v, unsigned int at, struct match *m)
-{
-	enum rtu_kind kind = likely_kind(v, at);
-	unsigned int first = sane_length(v, at, kind), second;
-	enum verdict verdict = try_length(v, at, first, m);
-
-	if (verdict == WAIT)
-		return WAIT;
-	if (verdict == YES && in_turn(v, at, kind)) {
-		m->flags |= kind_flag(kind);
-		return YES;
-	}
-
-	second = sane_length(v, at, !kind);
-	if (second == first)
-		return verdict;
-	if (verdict == YES) {
-		m->flags |= kind_flag(kind);
-		return kind == RTU_REQUEST ? request_or_reply(v, at, second, m) : YES;
-	}
-
-	/* A request that is due and has lost a final 00 would pass for a reply. */
-	if (first == second + 1 && v->f->dialog.in_step && kind == RTU_REQUEST)
-		return NO;
-
-	verdict = try_length(v, at, second, m);
-	if (verdict == YES)
-		m->flags |= kind_flag(!kind);
-	else if (first > RTU_FRAME_MIN || !second)
-		m->len = first;
-	return verdict;
-}
-
-/* A frame at the head whose length is as predicted, though a field is out of range. */
-enum verdict rtu_match_odd(struct view *v, struct match *m)
-{
-	const struct rtu_rule *rules = v->f->settings.rules;
-	unsigned int request = rtu_length(rules, RTU_REQUEST, v->byte, v->len);
-	unsigned int reply = rtu_length(rules, RTU_REPLY, v->byte, v->len);
-	enum verdict verdict;
-
-	/* Half of all noise starts like an exception. */
-	if (v->byte[1] & MODBUS_EXCEPTION && !rtu_dialog_awaits(&v->f->dialog, v->byte))
-		return NO;
-	/* Nor is a reply that nobody asked for believed, if it is odd as well. */
-	if (v->f->dialog.in_step)
-		reply = 0;
-
-	verdict = try_length(v, 0, min(request, reply), m);
-	if (verdict == NO && request != reply)
-		verdict = try_length(v, 0, max(request, reply), m);
-	m->len = verdict == YES ? m->len : 0;
-	return verdict;
-}
-
-/* Whether the header at @at is that of a vendor's function, and worth waiting for. */
-bool rtu_match_may_be_open(const struct view *v, unsigned int at)
-{
-	const struct rtu_framer *f = v->f;
+	struct rtu_view open = rtu_view(v->f, v->len, false);
+	unsigned int have = v->len - at;
 	const u8 *b = v->byte + at;
+	struct rtu_match m;
 
-	return (modbus_user_defined(b[1]) || b[1] == FN_DIAGNOSTICS ||
-		rtu_dialog_uses(&f->dialog, b[1])) &&
-	       !is_stray(v, at) && rtu_open_ended(f->settings.rules, b);
-}
-
-static bool predicted(const struct view *v, unsigned int at, unsigned int len)
-{
-	const struct rtu_rule *rules = v->f->settings.rules;
-	const u8 *b = v->byte + at;
-
-	if (b[1] == FN_DIAGNOSTICS)
-		return len % 2 == 0;
-	return rtu_length(rules, RTU_REQUEST, b, v->len - at) == len ||
-	       rtu_length(rules, RTU_REPLY, b, v->len - at) == len;
-}
-
-/*
- * A frame that ends in 00 and loses that byte is still valid. So one that is a
- * byte short of its claim is refused, unless the request asked for just that.
- */
-static bool lost_last_byte(const struct view *v, unsigned int at, unsigned int len)
-{
-	const struct rtu_framer *f = v->f;
-	const u8 *b = v->byte + at;
-
-	if (rtu_dialog_awaits(&f->dialog, b) && len == f->dialog.reply_len)
+	if (spoiled(&open, at, have))
 		return false;
+	if (have < RTU_FRAME_MIN)
+		return b[0] != 0xff || rtu_dialog_knows(&v->f->dialog, 0xff);
+	if (rtu_open_ended(v->f->settings.rules, b) && have < unsized_max(v, at))
+		return true;
+	return rtu_match_sized(&open, at, true, &m) == RTU_WAIT;
+}
+
+/* The first offset from @at on that is not among a few stray bytes. */
+unsigned int rtu_match_skip_strays(const struct rtu_view *v, unsigned int at)
+{
+	unsigned int limit = min(at + STRAYS_MAX, v->len);
+
+	while (at < limit && rtu_window_stray(&v->f->window, at))
+		at++;
+	return at;
+}
+
+/* Whether the frame from @at to @end is followed by the header of its reply. */
+bool rtu_match_answered(const struct rtu_view *v, unsigned int at, unsigned int end)
+{
+	end = rtu_match_skip_strays(v, end);
+	return end + MODBUS_HEADER_SIZE <= rtu_window_len(&v->f->window) &&
+	       modbus_answers(v->byte + end, v->byte + at);
+}
+
+/* Goes on to the next length at which the CRC of the bytes from @start holds. */
+static enum rtu_verdict scan(struct rtu_view *v, struct rtu_start *start, struct rtu_match *m)
+{
+	unsigned int at = start->at, most = unsized_max(v, at), have = min(v->len - at, most);
+	const u8 *b = v->byte + at;
+
+	if (!start->body) {
+		start->body = MODBUS_HEADER_SIZE;
+		start->crc = crc16(MODBUS_CRC_INIT, b, MODBUS_HEADER_SIZE);
+	}
+	while (start->body + RTU_CRC_SIZE <= have) {
+		*m = (struct rtu_match) { .len = start->body + RTU_CRC_SIZE };
+		if (!afford(v, COST_STEP))
+			return RTU_NO;
+		if (crc_stands(v, b + start->body, start->crc, m))
+			return afford(v, m->len) && !spoiled(v, at, m->len) ? RTU_YES : RTU_NO;
+		start->crc = crc16(start->crc, b + start->body++, 1);
+	}
+	return have == most ? RTU_NO : rtu_wait_for(v, v->len + 1);
+}
+
+/* Whether bytes with a good CRC start at @at. */
+enum rtu_verdict rtu_match_any(struct rtu_view *v, unsigned int at, struct rtu_match *m)
+{
+	enum rtu_verdict verdict;
+	unsigned int request, reply;
+
+	if (v->len - at < RTU_FRAME_MIN)
+		return rtu_wait_for(v, at + RTU_FRAME_MIN);
+	if (!afford(v, COST_HEADER))
+		return RTU_NO;
+	if (rtu_open_ended(v->f->settings.rules, v->byte + at) && !modbus_stray(v->byte[at])) {
+		verdict = scan(v, &(struct rtu_start) { .at = at }, m);
+		/* This scan starts afresh each time, so it is asked for ever more seldom. */
+		v->need += (v->len - at) / 4;
+		return verdict;
+	}
+	request = header_length(v, at, RTU_REQUEST);
+	reply = header_length(v, at, RTU_REPLY);
+	verdict = try_length(v, at, min(request, reply), 0, m);
+	return verdict == RTU_NO ? try_length(v, at, max(request, reply), 0, m) : verdict;
+}
+
+/* Whether a gap or a frame follows @end, give or take some stray bytes. */
+enum rtu_verdict rtu_match_boundary(struct rtu_view *v, unsigned int end)
+{
+	unsigned int at, last = rtu_match_skip_strays(v, end);
+	enum rtu_verdict verdict = RTU_NO;
+	struct rtu_match m;
+
+	for (at = end; at <= last && verdict == RTU_NO; at++) {
+		if (at == v->len)
+			return v->closed ? RTU_YES : rtu_wait_for(v, at + 1);
+		verdict = rtu_window_parted(&v->f->window, at) ? RTU_YES : rtu_match_any(v, at, &m);
+	}
+	return verdict;
+}
+
+/*
+ * A frame followed by 00 still passes its CRC, and one frame in 256 ends in 00.
+ * Whether the byte at @end may be such a 00: no gap sets it apart, and no
+ * broadcast starts with it.
+ */
+static enum rtu_verdict own_zero(struct rtu_view *v, unsigned int end)
+{
+	const struct rtu_window *w = &v->f->window;
+	enum rtu_verdict broadcast;
+	struct rtu_match m;
+
+	if (end == v->len)
+		return rtu_wait_for(v, end + 1);
+	if (v->byte[end] || rtu_window_mark(w, end) & RTU_MARK_SPOILED || rtu_window_parted(w, end))
+		return RTU_NO;
+	broadcast = rtu_match_any(v, end, &m);
+	if (broadcast == RTU_WAIT)
+		return RTU_WAIT;
+	return broadcast == RTU_YES ? RTU_NO : RTU_YES;
+}
+
+/* Whether a 00 behind the frame at @at is more likely a stray byte than its own. */
+static bool strays_about(const struct rtu_view *v, unsigned int at)
+{
+	return v->f->dialog.strays || (at && rtu_window_stray(&v->f->window, at - 1));
+}
+
+/* Whether a reply may come whose request we have not seen. */
+static bool out_of_step(const struct rtu_framer *f)
+{
+	return (f->dialog.damaged || f->dialog.unasked || !f->dialog.begun) &&
+	       rtu_dialog_role(&f->dialog, &f->settings) != RTU_ROLE_SLAVE;
+}
+
+/* The request in @m, give or take a 00, may be a reply of @len bytes. What follows must tell. */
+static enum rtu_verdict request_or_reply(struct rtu_view *v, unsigned int at, unsigned int len,
+					 struct rtu_match *m)
+{
+	unsigned int shorter = min(len, m->len), end = at + shorter;
+	enum rtu_verdict own, verdict;
+
+	/* Any request of function 7 might be a reply, and the first is not to wait for that. */
+	if (max(len, m->len) != shorter + 1 || (end < v->len && v->byte[end]) ||
+	    (!v->f->dialog.damaged && (shorter == RTU_FRAME_MIN || strays_about(v, at))))
+		return RTU_YES;
+	own = own_zero(v, end);
+	end += own == RTU_YES;
+	verdict = own == RTU_WAIT ? RTU_WAIT : rtu_match_boundary(v, end);
+	if (verdict == RTU_WAIT)
+		return RTU_WAIT;
+	if (!v->f->dialog.unasked && rtu_match_answered(v, at, at + m->len))
+		return RTU_YES;
+	if (end == at + len)
+		*m = (struct rtu_match) { .len = len, .flags = RTU_FLAG_REPLY };
+	return verdict;
+}
+
+/*
+ * A frame at a length that is predicted, by the request or by its own header.
+ * Where one is @due, its fields may be out of range.
+ */
+enum rtu_verdict rtu_match_sized(struct rtu_view *v, unsigned int at, bool due,
+				 struct rtu_match *m)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	unsigned int have = v->len - at, first, second;
+	const u8 *b = v->byte + at;
+	enum rtu_verdict verdict;
+	enum rtu_kind kind;
+
+	if (have < RTU_FRAME_MIN)
+		return rtu_wait_for(v, at + RTU_FRAME_MIN);
+	/* Only our echo looks like the reply that we asked for, and is something else. */
+	if (dialog->ours && rtu_dialog_fits(dialog, b, have) &&
+	    (have + 1 == dialog->reply_len || !rtu_dialog_repeats(dialog, b, have)))
+		return try_length(v, at, dialog->reply_len, RTU_FLAG_REPLY, m);
+
+	kind = likely_kind(v, at);
+	first = header_length(v, at, kind);
+	second = header_length(v, at, !kind);
+	if (first == second) {
+		if (!first && due && !modbus_stray(b[0]))
+			first = rtu_length(v->f->settings.rules, RTU_REQUEST, b, have);
+		return try_length(v, at, first, 0, m);
+	}
+
+	verdict = try_length(v, at, first, rtu_kind_flag(kind), m);
+	if (verdict == RTU_YES && m->flags == RTU_FLAG_REQUEST && out_of_step(v->f))
+		return request_or_reply(v, at, second, m);
+	if (verdict != RTU_NO)
+		return verdict;
+	/* A request that has lost a final 00 would pass for a reply. */
+	if (kind == RTU_REQUEST && first == second + 1 &&
+	    (!out_of_step(v->f) || (dialog->damaged && rtu_match_answered(v, at, at + second))))
+		return RTU_NO;
+
+	verdict = try_length(v, at, second, rtu_kind_flag(!kind), m);
+	/* So would the start of any damaged frame, now and then, for a shorter one. */
+	if (verdict == RTU_YES && second < first && (due || rtu_dialog_awaits(dialog, b, have)))
+		return rtu_match_boundary(v, at + second);
+	/* A count cannot say more than 255, and some devices get it wrong. */
+	if (verdict == RTU_NO && rtu_dialog_awaits(dialog, b, have) && b[1] == dialog->request[1] &&
+	    dialog->reply_len != first && dialog->reply_len != second)
+		return try_length(v, at, dialog->reply_len, RTU_FLAG_REPLY, m);
+	return verdict;
+}
+
+/* Whether the header at @at has a vendor's function that the bus has carried before. */
+bool rtu_match_vendor(const struct rtu_view *v, unsigned int at)
+{
+	const u8 *b = v->byte + at;
+
+	return rtu_dialog_uses(&v->f->dialog, b[1]) && !modbus_stray(b[0]) &&
+	       b[1] != FN_DIAGNOSTICS && b[1] != FN_ENCAPSULATED &&
+	       rtu_open_ended(v->f->settings.rules, b);
+}
+
+/* Whether the @len bytes from @at, for all their good CRC, look like a frame that was cut. */
+static bool cut_short(const struct rtu_view *v, unsigned int at, unsigned int len)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	const struct rtu_rule *rules = v->f->settings.rules;
+	const u8 *b = v->byte + at;
+	bool awaited = rtu_dialog_awaits(dialog, b, len);
+
 	if (b[1] == FN_DIAGNOSTICS)
 		return len % 2;
-	return rtu_sane_length(f->settings.rules, RTU_REQUEST, b, len) == len + 1 ||
-	       rtu_sane_length(f->settings.rules, RTU_REPLY, b, len) == len + 1;
+	if (rtu_dialog_fits(dialog, b, len))
+		return len < dialog->reply_len;
+	/* Some devices answer a write in a shape of their own, such as a read's. */
+	if (awaited && modbus_writes(b[1]) && (dialog->ours || len == 5U + b[2]))
+		return rtu_dialog_repeats(dialog, b, len);
+	return (len == RTU_FRAME_MIN && !rtu_open_ended(rules, b)) ||
+	       (awaited && len + 1 == dialog->reply_len) ||
+	       rtu_length(rules, RTU_REQUEST, b, len) == len + 1 ||
+	       rtu_sane_length(rules, RTU_REPLY, b, len) == len + 1;
 }
 
-/* The CRC holds at @m->len: does the frame end there, or at a 00 behind? */
-static enum verdict end_open(struct view *v, unsigned int at, struct match *m)
+/* Whether the header at @at speaks for a frame of odd length that fills the view. */
+static bool plausible(const struct rtu_view *v, unsigned int at)
 {
-	enum verdict verdict = rtu_frame_ends(v, at, at + m->len);
-
-	if (verdict != YES || m->len == MODBUS_FRAME_MAX || predicted(v, at, m->len) ||
-	    m->flags & RTU_FLAG_CRC_SWAPPED)
-		return verdict;
-
-	if (strays_about(v, at) && !predicted(v, at, m->len + 1)) {
-		m->flags |= MATCH_GUESSED;
-	} else {
-		verdict = own_zero(v, at + m->len);
-		if (verdict == YES)
-			verdict = rtu_frame_ends(v, at, at + m->len + 1);
-		if (verdict == WAIT)
-			return WAIT;
-		m->len += verdict == YES;
-	}
-	return lost_last_byte(v, at, m->len) ? NO : YES;
-}
-
-/* A frame of any length, which ends where its CRC holds and what follows bears that out. */
-enum verdict rtu_match_open(struct view *v, unsigned int at, struct match *m)
-{
-	unsigned int have = min_t(unsigned int, v->len - at, MODBUS_FRAME_MAX);
-	unsigned int limit = unflagged(v, at, have);
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	bool silence = v->len == rtu_window_len(&v->f->window);
 	const u8 *b = v->byte + at;
-	u16 crc = crc16(MODBUS_CRC_INIT, b, 1);
-	unsigned int body;
+	bool known = rtu_dialog_knows(dialog, b[0]);
 
-	for (body = MODBUS_HEADER_SIZE; body + RTU_CRC_SIZE <= limit; body++) {
-		enum verdict verdict;
+	if (rtu_dialog_awaits(dialog, b, v->len - at))
+		return true;
+	if (dialog->ours && dialog->request_len)
+		return silence && b[0] == dialog->request[0];
+	if (silence)
+		return known || !dialog->begun || !(b[1] & MODBUS_EXCEPTION);
+	return rtu_open_ended(v->f->settings.rules, b) && (known || modbus_user_defined(b[1]));
+}
 
-		v->work += BYTEWISE_WORK;
-		crc = crc16(crc, b + body - 1, 1);
-		if (crc_stands(v->f, b + body, crc, m)) {
-			m->len = body + RTU_CRC_SIZE;
-			verdict = end_open(v, at, m);
-			if (verdict != NO)
-				return verdict;
-		}
-		/* The CRC is back at its start, so it would hold for us and the next frame. */
-		if (crc == MODBUS_CRC_INIT && at + body + RTU_FRAME_MIN <= v->len &&
-		    (rtu_match_header(v, at + body) || rtu_match_may_be_open(v, at + body)))
-			return NO;
+/* Whether a frame of unknown or wrong length from @at, whose CRC holds at @end, ends there. */
+static enum rtu_verdict ends(struct rtu_view *v, unsigned int at, unsigned int end)
+{
+	const struct rtu_framer *f = v->f;
+	const u8 *b = v->byte + at;
+	bool open = rtu_open_ended(f->settings.rules, b);
+	unsigned int claim;
+
+	if (cut_short(v, at, end - at))
+		return RTU_NO;
+	if (rtu_match_answered(v, at, end) &&
+	    end - at >= rtu_length(f->settings.rules, RTU_REQUEST, b, end - at))
+		return RTU_YES;
+	if (rtu_match_vendor(v, at) || (open && !f->dialog.settled))
+		return rtu_match_late(v, end) ? RTU_YES : rtu_match_boundary(v, end);
+
+	/* Damage looks like this too, so it gets one try at most. */
+	if (rtu_match_skip_strays(v, end) < v->len || !v->closed)
+		return RTU_NO;
+	claim = rtu_match_claim(v, at);
+	if (claim && at + claim + RTU_FRAME_MIN <= end && rtu_match_claim(v, at + claim))
+		return RTU_NO;
+	return plausible(v, at) ? RTU_YES : RTU_NO;
+}
+
+/* A frame of unknown or wrong length: its CRC holds, and what follows bears that out. */
+enum rtu_verdict rtu_match_unsized(struct rtu_view *v, struct rtu_start *start,
+				   struct rtu_match *m)
+{
+	unsigned int at = start->at;
+	const u8 *b = v->byte + at;
+	enum rtu_verdict verdict;
+
+	if (modbus_stray(b[1]))
+		return RTU_NO;
+	while ((verdict = scan(v, start, m)) == RTU_YES) {
+		verdict = RTU_NO;
+		if (!m->flags && m->len < unsized_max(v, at) && b[1] != FN_DIAGNOSTICS &&
+		    !strays_about(v, at))
+			verdict = own_zero(v, at + m->len);
+		m->len += verdict == RTU_YES;
+		if (verdict != RTU_WAIT)
+			verdict = ends(v, at, at + m->len);
+		if (verdict != RTU_NO)
+			break;
+		start->crc = crc16(start->crc, b + start->body++, 1);
 	}
-	return limit < have || have == MODBUS_FRAME_MAX ? NO : wait_for(v, v->len + 1);
+	return verdict;
 }

@@ -9,6 +9,7 @@
 #include <linux/types.h>
 
 #define MODBUS_HEADER_SIZE	2
+#define MODBUS_EXCEPTION_SIZE	5
 #define MODBUS_FRAME_MAX	256
 #define MODBUS_CRC_INIT		0xffff
 #define MODBUS_BROADCAST	0
@@ -53,6 +54,23 @@ static inline unsigned int modbus_word(const u8 *b)
 static inline bool modbus_user_defined(u8 function)
 {
 	return (function >= 65 && function <= 72) || (function >= 100 && function <= 110);
+}
+
+/* Whether a request of this function changes something, and so may be broadcast. */
+static inline bool modbus_writes(u8 function)
+{
+	switch (function) {
+	case FN_WRITE_COIL:
+	case FN_WRITE_REGISTER:
+	case FN_DIAGNOSTICS:
+	case FN_WRITE_COILS:
+	case FN_WRITE_REGISTERS:
+	case FN_WRITE_FILE:
+	case FN_MASK_REGISTER:
+		return true;
+	default:
+		return false;
+	}
 }
 
 /* Whether @b has the address and function of a reply to @request. */

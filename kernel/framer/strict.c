@@ -4,25 +4,27 @@
  * ends after t3.5 of silence, and is a frame if it had no silence of more than
  * t1.5 inside and its CRC holds.
  */
-#include "internal.h"
+#include "match.h"
+#include "output.h"
+#include "strict.h"
 
 /* A batch is about to enter the window, after this much silence. */
 void rtu_strict_pause(struct rtu_framer *f, u64 silence_ns)
 {
-	if (!window_len(&f->window))
+	if (!rtu_window_len(&f->window))
 		return;
 	/* A sender that keeps exactly t3.5 must not fail on our clock's jitter. */
 	if (silence_ns + f->timing.char_ns / 16 >= f->timing.t35_ns)
-		rtu_strict_run(f, true);
+		rtu_strict_end_burst(f);
 	else if (silence_ns > f->timing.t15_ns)
-		f->spoiled = true;
+		f->gap = true;
 }
 
-static bool is_frame(struct view *v, struct match *m)
+static bool is_frame(struct rtu_view *v, struct rtu_match *m)
 {
-	if (v->f->spoiled || v->f->window.oversize || m->len < RTU_FRAME_MIN)
+	if (v->f->gap || v->f->oversize || m->len < RTU_FRAME_MIN)
 		return false;
-	if (m->len > MODBUS_FRAME_MAX && m->len != rtu_match_header(v, 0))
+	if (m->len > MODBUS_FRAME_MAX && m->len != rtu_match_claim(v, 0))
 		return false;
 	/* FF FF 00 00 has a valid CRC. */
 	if (modbus_stray(v->byte[0]) && modbus_stray(v->byte[1]))
@@ -30,24 +32,31 @@ static bool is_frame(struct view *v, struct match *m)
 	return rtu_match_crc(v, 0, m);
 }
 
-static void end_burst(struct rtu_framer *f)
+void rtu_strict_end_burst(struct rtu_framer *f)
 {
-	struct view v = view_of(f, window_len(&f->window), true);
-	struct match m = { .len = v.len };
+	struct rtu_view v = rtu_view(f, rtu_window_len(&f->window), true);
+	struct rtu_match m = { .len = v.len };
 
-	if (f->echo.due && v.len == f->echo.len && rtu_echo_match(&v, 0) == YES)
-		rtu_window_drop_echo(f, v.len);
+	if (f->echo.due && v.len == f->echo.len && rtu_echo_stands(&f->echo, &f->window, 0))
+		rtu_output_echo(f, v.len);
 	else if (is_frame(&v, &m))
-		rtu_window_deliver(f, &m);
-	else
-		rtu_window_reject(f, v.len, false);
-	f->spoiled = false;
+		rtu_output_frame(f, m.len, m.flags);
+	else if (v.len)
+		rtu_output_fault(f, v.len, false);
+	f->gap = false;
 }
 
-void rtu_strict_run(struct rtu_framer *f, bool silent)
+/* The window is full, so the burst is too long for a frame. */
+void rtu_strict_make_room(struct rtu_framer *f)
 {
-	while (window_len(&f->window) > RTU_FRAME_MAX)
-		rtu_window_reject(f, MODBUS_FRAME_MAX, true);
-	if (silent && window_len(&f->window))
-		end_burst(f);
+	rtu_output_fault(f, MODBUS_FRAME_MAX, true);
+}
+
+/* Whether the burst starts as the awaited reply, and may still be a frame. */
+bool rtu_strict_receiving(const struct rtu_framer *f)
+{
+	unsigned int len = rtu_window_len(&f->window);
+
+	return len && !f->gap && !f->oversize && !f->echo.due &&
+	       rtu_dialog_may_answer(&f->dialog, rtu_window_bytes(&f->window, 0), len);
 }

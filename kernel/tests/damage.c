@@ -4,6 +4,8 @@
  * counted under its own name, and never make a frame that nobody sent.
  */
 #include <linux/prandom.h>
+#include <linux/string.h>
+#include <linux/tty.h>
 
 #include "scene.h"
 
@@ -135,9 +137,33 @@ static void a_flood_of_headers_ends_with_silence(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, line->framer.counters.rx_frames, 2);
 }
 
+/* As ftdi_sio and pl2303 report a glitch. */
+static void an_error_on_a_whole_packet_spoils_no_frame(struct kunit *test)
+{
+	struct line *line = line_new(test, &line_glued);
+
+	line_play(line, SEND(READ_REQUEST) "fe" READ_REPLY);
+	memset(line->flag, TTY_FRAME, line->len);
+	line_flush(line);
+	KUNIT_EXPECT_STREQ(test, line->transcript, "sent-request:8 framing:1 reply:13");
+}
+
+static void an_error_that_is_not_heeded_spoils_no_frame(struct kunit *test)
+{
+	struct line *line = line_new(test, &line_bytewise);
+
+	rtu_framer_heed(&line->framer, BIT(TTY_BREAK));
+	line_play(line, "0b 03 parity 002a 0004 crc pause 0b 03 break 002a 0004 crc silence");
+	line_set(line, &(struct rtu_settings) { .mask = RTU_SET_MODE, .mode = RTU_MODE_STRICT });
+	line_play(line, "0b 03 parity 002a 0004 crc silence");
+	KUNIT_EXPECT_STREQ(test, line->transcript, "request:8 break:8 parity:8");
+}
+
 static struct kunit_case damage_cases[] = {
 	SCENE_CASE(faults),
 	SCENE_CASE(error_flags),
+	KUNIT_CASE(an_error_on_a_whole_packet_spoils_no_frame),
+	KUNIT_CASE(an_error_that_is_not_heeded_spoils_no_frame),
 	SCENE_CASE(stray_bytes),
 	SCENE_CASE(nested_frames),
 	KUNIT_CASE(noise_makes_no_frame),

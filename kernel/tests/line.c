@@ -57,7 +57,9 @@ static void emit(struct rtu_framer *framer, const struct rtu_frame *frame)
 	struct line *line = container_of(framer, struct line, framer);
 	unsigned int same = frame->len;
 
-	KUNIT_ASSERT_LE(line->test, frame->len, RTU_FRAME_MAX);
+	KUNIT_ASSERT_LE(line->test, frame->len,
+			frame->reason && frame->reason != RTU_REASON_ECHO ? RTU_FRAME_MAX :
+									    RTU_LONG_FRAME_MAX);
 	KUNIT_ASSERT_LE(line->test, line->emitted + frame->len, line->received);
 	if (frame->flags & RTU_FLAG_CRC_SWAPPED)
 		same -= RTU_CRC_SIZE;
@@ -141,7 +143,7 @@ void line_quiet(struct line *line, u64 ns)
 	run_timer(line);
 }
 
-void line_send(struct line *line, const u8 *bytes, unsigned int len)
+void line_send(struct line *line, const u8 *bytes, unsigned int len, unsigned int how)
 {
 	struct rtu_frame frame = {
 		.type = RTU_RECORD_TX,
@@ -152,7 +154,7 @@ void line_send(struct line *line, const u8 *bytes, unsigned int len)
 	};
 
 	line_flush(line);
-	rtu_framer_send(&line->framer, &frame, 0);
+	rtu_framer_send(&line->framer, &frame, how);
 	transcribe(line, &frame);
 	line->now_ns = frame.end_ns;
 }

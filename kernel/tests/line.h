@@ -10,8 +10,10 @@
  *  parity	the next byte has this error; also "framing", "break", "overrun"
  *  pause	the line is quiet for 3.5 characters
  *  quiet=150	for 1.50 characters
- *  silence	for longer than any port can explain
- *  < ... >	we send these bytes
+ *  stall	for 400 ms, which is silence but does not end a frame
+ *  silence	for so long that nothing can be continued
+ *  < ... >	we send these bytes; among them "more", "open", "echoed" and
+ *		"doubt" give RTU_SEND_*
  *
  * What the framer makes of it is a transcript, with a word and a length for
  * each thing that it hands over or is told of: "sent-request:8 stray:1 reply:7".
@@ -31,6 +33,7 @@
 #define READ_REQUEST	" | 0b 03 002a 0004 crc "
 #define READ_REPLY	" | 0b 03 08 0102 0304 0506 0708 crc "
 #define WRITE_FRAME	" | 0b 06 0001 0203 crc "
+#define SEND(frame)	" < " frame " > "
 
 /**
  * struct port - how a driver batches what it receives
@@ -54,7 +57,8 @@ extern const struct port line_bytewise, line_fifo, line_packets, line_glued;
  * @now_ns: the time on the wire
  * @byte: all that has been on the wire towards us
  * @flag: a TTY_* flag for each of those bytes
- * @len: how many there are
+ * @sent: what a script is about to send
+ * @len: how many bytes have been on the wire
  * @received: how many of them the port has handed to the framer
  * @emitted: how many of them the framer has handed back
  * @last: what it handed back last; its data is gone
@@ -67,6 +71,7 @@ struct line {
 	u64 now_ns;
 	u8 byte[LINE_BYTES];
 	u8 flag[LINE_BYTES];
+	u8 sent[RTU_LONG_FRAME_MAX];
 	unsigned int len;
 	unsigned int received;
 	unsigned int emitted;
@@ -78,7 +83,7 @@ struct line *line_new(struct kunit *test, const struct port *port);
 void line_set(struct line *line, const struct rtu_settings *change);
 void line_put(struct line *line, u8 byte, u8 flag);
 void line_quiet(struct line *line, u64 ns);
-void line_send(struct line *line, const u8 *bytes, unsigned int len);
+void line_send(struct line *line, const u8 *bytes, unsigned int len, unsigned int how);
 void line_flush(struct line *line);
 void line_settle(struct line *line);
 

@@ -7,7 +7,8 @@
 #include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/string.h>
-#include <linux/tty_buffer.h>
+#include <linux/time64.h>
+#include <linux/tty.h>
 
 #include "line.h"
 
@@ -19,14 +20,15 @@ struct player {
 	u8 flag;
 	bool sending;
 	unsigned int sent_len;
-	u8 sent[RTU_FRAME_MAX];
+	unsigned int how;
+	u8 *sent;
 };
 
 static void put_byte(struct player *p, u8 byte)
 {
 	p->crc = crc16(p->crc, &byte, 1);
 	if (p->sending) {
-		KUNIT_ASSERT_LT(p->line->test, p->sent_len, sizeof(p->sent));
+		KUNIT_ASSERT_LT(p->line->test, p->sent_len, RTU_LONG_FRAME_MAX);
 		p->sent[p->sent_len++] = byte;
 		return;
 	}
@@ -77,6 +79,17 @@ static bool take_flag(struct player *p, const char *word)
 	return false;
 }
 
+static bool take_how(struct player *p, const char *word)
+{
+	static const char * const names[] = { "more", "open", "echoed", "doubt" };
+	static const u8 flags[] = { RTU_SEND_MORE, RTU_SEND_OPEN, RTU_SEND_ECHO, RTU_SEND_DOUBT };
+	int i = match_string(names, ARRAY_SIZE(names), word);
+
+	if (i >= 0)
+		p->how |= flags[i];
+	return i >= 0;
+}
+
 static void keep_quiet(struct line *line, unsigned int hundredths)
 {
 	line_quiet(line, div_u64(hundredths * line->framer.timing.char_ns, 100));
@@ -97,14 +110,18 @@ static bool take_end(struct player *p, const char *word)
 		keep_quiet(p->line, 350);
 	} else if (sscanf(word, "quiet=%u", &hundredths) == 1) {
 		keep_quiet(p->line, hundredths);
+	} else if (!strcmp(word, "stall")) {
+		line_flush(p->line);
+		line_quiet(p->line, 400 * NSEC_PER_MSEC);
 	} else if (!strcmp(word, "silence")) {
 		line_settle(p->line);
 	} else if (!strcmp(word, "<")) {
 		p->sending = true;
 		p->sent_len = 0;
+		p->how = 0;
 	} else if (!strcmp(word, ">")) {
 		p->sending = false;
-		line_send(p->line, p->sent, p->sent_len);
+		line_send(p->line, p->sent, p->sent_len, p->how);
 	} else if (strcmp(word, "|")) {
 		return false;
 	}
@@ -115,7 +132,7 @@ static bool take_end(struct player *p, const char *word)
 /* The port may still hold the last bytes when this returns. */
 void line_play(struct line *line, const char *script)
 {
-	struct player p = { .line = line, .crc = MODBUS_CRC_INIT };
+	struct player p = { .line = line, .crc = MODBUS_CRC_INIT, .sent = line->sent };
 	char word[WORD_SIZE];
 
 	while (*(script = skip_spaces(script))) {
@@ -125,7 +142,7 @@ void line_play(struct line *line, const char *script)
 		memcpy(word, script, len);
 		word[len] = '\0';
 		script += len;
-		if (!take_flag(&p, word) && !take_end(&p, word))
+		if (!take_flag(&p, word) && !take_how(&p, word) && !take_end(&p, word))
 			put_hex(&p, word);
 	}
 }

@@ -4,7 +4,6 @@
  */
 #include "scene.h"
 
-#define SEND(frame)	" < " frame " > "
 #define MASTER		.role = RTU_ROLE_MASTER
 #define SLAVE		.role = RTU_ROLE_SLAVE
 #define ECHO_ON		.echo = true
@@ -92,6 +91,34 @@ static const struct scene echo_off[] = {
 
 KUNIT_ARRAY_PARAM_DESC(echo_off, echo_off, name);
 
+#define LONG_WRITE	" | 0b 10 0000 01fb f6 1234*507 crc "
+
+static const struct scene send_flags[] = {
+	{ "a frame that is sent in pieces has one echo",
+	  SEND("open 0b 03 002a") "0b 03 002a stall" SEND("more" READ_REQUEST) "0004 656b pause"
+	  READ_REPLY, "sent-request:4 sent-request:8 echo:8 reply:13", ECHO_ON, .at_once = true },
+	{ "closing a frame does not bring back its echo",
+	  SEND("open" WRITE_FRAME) WRITE_FRAME "0b" SEND("more" WRITE_FRAME) "06 0001 0203 99c1",
+	  "sent-request:8 echo:8 sent-request:8 reply:8", ECHO_ON, COUNTS(missing_echoes, 0) },
+	{ "closing a frame leaves its reply to complete",
+	  SEND("open 0b 41 11 crc") "0b 41 22" SEND("more 0b 41 11 crc") "33 0aa1",
+	  "sent-request:5 sent-request:5 reply:6" },
+	{ "an echo can be removed whatever the setting",
+	  SEND("echoed" WRITE_FRAME) WRITE_FRAME "pause" WRITE_FRAME,
+	  "sent-request:8 echo:8 reply:8", COUNTS(echoes, 1) },
+	{ "in doubt, the reply is still awaited after one copy",
+	  SEND("doubt" WRITE_FRAME) WRITE_FRAME "pause" WRITE_FRAME,
+	  "sent-request:8 reply:8 reply:8", COUNTS(likely_echoes, 1) },
+	{ "an echo may have 1023 bytes", SEND(LONG_WRITE) LONG_WRITE,
+	  "sent-request:1023 echo:1023", ECHO_ON, .at_once = true, .port = &line_bytewise },
+	{ "in strict mode too", SEND(LONG_WRITE) LONG_WRITE, "sent-request:1023 echo:1023", ECHO_ON,
+	  .mode = RTU_MODE_STRICT, .port = &line_bytewise },
+	{ "an echo may wait for RTS", SEND(WRITE_FRAME) "quiet=8700" WRITE_FRAME,
+	  "sent-request:8 echo:8", ECHO_ON, .port = &line_fifo },
+};
+
+KUNIT_ARRAY_PARAM_DESC(send_flags, send_flags, name);
+
 static void turning_echo_off_ends_the_wait_for_it(struct kunit *test)
 {
 	struct line *line = line_new(test, &line_glued);
@@ -120,6 +147,7 @@ static struct kunit_case sending_cases[] = {
 	KUNIT_CASE(a_transaction_is_a_request_in_any_role),
 	SCENE_CASE(echo_on),
 	SCENE_CASE(echo_off),
+	SCENE_CASE(send_flags),
 	KUNIT_CASE(turning_echo_off_ends_the_wait_for_it),
 	{}
 };

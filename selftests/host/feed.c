@@ -75,7 +75,7 @@ void feed_rx(struct feed *feed, u64 ns, const u8 *bytes, const u8 *flags, size_t
 	rtu_framer_receive(&feed->framer, bytes, flags, len, ns);
 }
 
-void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len)
+void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len, unsigned int how)
 {
 	struct rtu_frame frame = {
 		.start_ns = ns,
@@ -85,7 +85,7 @@ void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len)
 	};
 
 	pass_time(feed, ns);
-	rtu_framer_send(&feed->framer, &frame, 0);
+	rtu_framer_send(&feed->framer, &frame, how);
 }
 
 /* The line falls silent for good. */
@@ -117,7 +117,7 @@ void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *sco
 		if (trace->steps[i].type == STEP_RX)
 			feed_rx(&feed, trace->steps[i].ns, bytes, NULL, len);
 		else if (trace->steps[i].type == STEP_TX)
-			feed_tx(&feed, trace->steps[i].ns, bytes, len);
+			feed_tx(&feed, trace->steps[i].ns, bytes, len, 0);
 		else
 			MUST(!feed_set(&feed, memcpy(&change, bytes, sizeof(change))));
 	}

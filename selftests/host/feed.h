@@ -21,7 +21,7 @@ struct feed {
 void feed_init(struct feed *feed, unsigned int baud, unsigned int char_bits);
 int feed_set(struct feed *feed, const struct rtu_settings *change);
 void feed_rx(struct feed *feed, u64 ns, const u8 *bytes, const u8 *flags, size_t len);
-void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len);
+void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len, unsigned int how);
 void feed_end(struct feed *feed);
 void feed_free(struct feed *feed);
 void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain);

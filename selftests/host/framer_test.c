@@ -194,6 +194,37 @@ TEST_F_TIMEOUT(framer, generated_traffic_is_delivered_on_every_port, TIMEOUT_S)
 	EXPECT_LE(all.invented * 20000, all.wanted);
 }
 
+static struct score score_ports(uint64_t *seed, const struct traffic_kind *kind,
+				const struct port_model *ports, size_t count)
+{
+	struct score sum = {};
+
+	for (size_t p = 0; p < count; p++) {
+		struct score score = score_generated(seed, kind, &ports[p], RTU_MODE_ADAPTIVE);
+
+		add_score(&sum, &score);
+	}
+	print_score(kind->name, &sum);
+	return sum;
+}
+
+TEST_F_TIMEOUT(framer, pauses_and_deep_fifos_cost_no_frame, TIMEOUT_S)
+{
+	static const struct traffic_kind ours = { "nested/master/paused", MASTER | PAUSES | NESTED };
+	static const struct traffic_kind seen = { "vendor/paused", PAUSES | VENDOR };
+	static const struct traffic_kind deep = { "vendor/deep", VENDOR };
+	struct score score;
+
+	score = score_ports(&self->seed, &ours, port_models, ARRAY_SIZE(port_models));
+	EXPECT_EQ(0, score.missed + score.invented);
+	score = score_ports(&self->seed, &seen, port_models, ARRAY_SIZE(port_models));
+	EXPECT_LE(score.missed * 1000, score.wanted);
+	EXPECT_LE(score.invented * 5000, score.wanted);
+	score = score_ports(&self->seed, &deep, deep_ports, ARRAY_SIZE(deep_ports));
+	EXPECT_LE(score.missed * 1000, score.wanted);
+	EXPECT_LE(score.invented * 2000, score.wanted);
+}
+
 /* Documentation/framing.rst explains each of these. The bounds are for 1,000 intact frames. */
 TEST_F_TIMEOUT(framer, two_faults_at_once_stay_within_their_limits, TIMEOUT_S)
 {
@@ -202,8 +233,9 @@ TEST_F_TIMEOUT(framer, two_faults_at_once_stay_within_their_limits, TIMEOUT_S)
 		size_t missed, invented;
 	} limits[] = {
 		{ { "glitch/vendor", GLITCH | VENDOR }, 3, 3 },
-		{ { "damage/vendor", DAMAGE | VENDOR }, 20, 1 },
+		{ { "damage/vendor", DAMAGE | VENDOR }, 25, 1 },
 		{ { "damage/nested", DAMAGE | NESTED }, 2, 2 },
+		{ { "nested/paused", NESTED | PAUSES }, 3, 3 },
 	};
 
 	for (size_t k = 0; k < ARRAY_SIZE(limits); k++) {

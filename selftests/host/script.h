@@ -20,7 +20,7 @@ enum script_step {
 	SCRIPT_FLAG,	/* one of those bytes gets an error flag */
 	SCRIPT_PASS,	/* the port hands the wire's bytes over, in batches of a size */
 	SCRIPT_PAUSE,
-	SCRIPT_SEND,	/* the bytes on the wire are sent, and may come back */
+	SCRIPT_SEND,	/* the bytes on the wire are sent, in any way, and may come back */
 	SCRIPT_SET,
 	SCRIPT_RULE,
 	SCRIPT_STEPS
@@ -65,6 +65,7 @@ static void script_pass(struct script *s, size_t size, bool hurry)
 		s->now_ns += hurry ? 0 : count * f->timing.char_ns;
 		feed_rx(&s->feed, s->now_ns, s->wire + at, at % 2 ? NULL : s->flags + at, count);
 		assert(rtu_framer_quiet_ns(f) >= s->now_ns + f->timing.t35_ns);
+		assert(!rtu_framer_receiving(f) || rtu_framer_deadline(f) != RTU_NEVER);
 	}
 	s->len = 0;
 }
@@ -90,6 +91,8 @@ static void script_set(struct script *s, bool keep_mode)
 		change.mask = RTU_SET_ROLE;
 	if (choice >= 0xf0)
 		s->feed.baud = bauds[value % ARRAY_SIZE(bauds)];
+	if (choice >= 0xe0)
+		rtu_framer_heed(&s->feed.framer, value);
 	feed_set(&s->feed, &change);
 }
 
@@ -129,7 +132,7 @@ static void script_step(struct script *s, bool keep_mode)
 			script_put(s, byte);
 		break;
 	case SCRIPT_SEAL:
-		script_seal(s, count + RTU_FRAME_MAX - 257, variant);
+		script_seal(s, choice / SCRIPT_STEPS % 4 ? count + 4 : 4 * count + 2, variant);
 		break;
 	case SCRIPT_FLAG:
 		if (count < s->len)
@@ -139,11 +142,12 @@ static void script_step(struct script *s, bool keep_mode)
 		script_pass(s, count, variant);
 		break;
 	case SCRIPT_PAUSE:
-		s->now_ns += variant ? count * 60 * SEC : count * s->feed.framer.timing.char_ns / 4;
+		s->now_ns += variant ? count * 60 * SEC : count * s->feed.framer.timing.char_ns / 2;
 		break;
 	case SCRIPT_SEND:
 		if (s->len)
-			feed_tx(&s->feed, s->now_ns, s->wire, min_t(size_t, s->len, RTU_FRAME_MAX));
+			feed_tx(&s->feed, s->now_ns, s->wire, min_t(size_t, s->len, RTU_LONG_FRAME_MAX),
+				count / 2 % 16);
 		s->len = count % 2 ? s->len : 0;
 		break;
 	case SCRIPT_SET:
