@@ -177,6 +177,8 @@ static int send_piece(struct rtu_bus *bus, struct rtu_sender *sender, bool first
 		supersede(bus, turn, moved_on);
 	if (tx->valid && tx->frame.flags & RTU_FLAG_REQUEST)
 		ask(bus, sender);
+	else if (tx->valid)
+		bus->exchange.devices[tx->frame.data[0]].unanswered = 0;
 	rtu_bus_update_locked(bus);
 
 	err = rtu_transmit_write_locked(tx, turn->tty_file, sender->len);

@@ -20,6 +20,21 @@ bool rtu_crc_holds(const u8 *b, size_t len, enum rtu_crc_order order)
 	       (order == RTU_CRC_EITHER && crc == modbus_word(b + len - RTU_CRC_SIZE));
 }
 
+/* How many 00 and FF, written to wake a device, stand before a whole frame; else 0. */
+unsigned int rtu_preamble_length(const u8 *b, unsigned int len)
+{
+	unsigned int strays = 0;
+
+	while (strays < len && modbus_stray(b[strays]))
+		strays++;
+	if (!strays || rtu_crc_holds(b, len, RTU_CRC_EITHER))
+		return 0;
+	/* The last of them may be its address. */
+	if (rtu_crc_holds(b + strays - 1, len - strays + 1, RTU_CRC_STANDARD))
+		return strays - 1;
+	return rtu_crc_holds(b + strays, len - strays, RTU_CRC_STANDARD) ? strays : 0;
+}
+
 /* How long the frame that begins with these @len bytes should be; 0 if that is unknown. */
 unsigned int rtu_expected_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b,
 				 unsigned int len)

@@ -219,9 +219,13 @@ int rtu_transmit_wait_locked(struct rtu_transmitter *tx, struct file *tty_file, 
 /* Taps see what we send once the driver has all of it, but before any answer to it. */
 static void report(struct rtu_transmitter *tx)
 {
+	struct rtu_frame all = tx->frame;
+
 	if (tx->unreported) {
+		all.data = tx->data;
+		all.len = tx->len;
 		tx->line->framer.counters.tx_frames++;
-		rtu_taps_add_locked(tx->taps, &tx->frame);
+		rtu_taps_add_locked(tx->taps, &all);
 	}
 	tx->unreported = false;
 	tx->open_ns = RTU_NEVER;
@@ -277,6 +281,7 @@ void rtu_transmit_begin_locked(struct rtu_transmitter *tx, u32 flags, unsigned i
 		.type = RTU_RECORD_TX,
 		.data = tx->data,
 	};
+	tx->len = 0;
 	tx->asking = flags & RTU_FLAG_REQUEST;
 	tx->valid = false;
 	tx->how = how;
@@ -294,27 +299,30 @@ unsigned int rtu_transmit_add_locked(struct rtu_transmitter *tx, const u8 *piece
 	enum rtu_kind kind = RTU_REQUEST;
 
 	/* What is too long to be a frame goes on without a gap, as the next. */
-	if (frame->len == sizeof(tx->data)) {
+	if (tx->len == sizeof(tx->data)) {
 		rtu_transmit_close_locked(tx);
 		rtu_transmit_begin_locked(tx, 0, 0);
 	}
-	if (frame->len)
+	if (tx->len)
 		tx->how |= RTU_SEND_MORE;
 	if (!tx->asking)
 		frame->flags = 0;
 
-	size = min(size, sizeof(tx->data) - frame->len);
-	memcpy(tx->data + frame->len, piece, size);
-	frame->len += size;
+	size = min(size, sizeof(tx->data) - tx->len);
+	memcpy(tx->data + tx->len, piece, size);
+	tx->len += size;
+	frame->len = tx->len - (last ? 0 : rtu_preamble_length(tx->data, tx->len));
+	frame->data = tx->data + tx->len - frame->len;
 	frame->end_ns = max3(frame->start_ns, frame->end_ns, ktime_get_ns()) +
 			size * timing(tx)->char_ns;
 	tx->open_ns = RTU_NEVER;
 
-	if (!tx->asking && frame->len >= MODBUS_HEADER_SIZE && modbus_answers(tx->data, tx->heard))
+	if (!tx->asking && frame->len >= MODBUS_HEADER_SIZE &&
+	    modbus_answers(frame->data, tx->heard))
 		kind = RTU_REPLY;
-	tx->valid = last || rtu_crc_holds(tx->data, frame->len, RTU_CRC_EITHER);
+	tx->valid = last || rtu_crc_holds(frame->data, frame->len, RTU_CRC_EITHER);
 	tx->expected = last ? frame->len :
-		       rtu_expected_length(framer->settings.rules, kind, tx->data, frame->len);
+		       rtu_expected_length(framer->settings.rules, kind, frame->data, frame->len);
 	tx->how &= ~RTU_SEND_OPEN;
 	if (unfinished(tx) || !tx->expected)
 		tx->how |= RTU_SEND_OPEN;
@@ -342,7 +350,7 @@ static void close_or_keep_open(struct rtu_transmitter *tx)
 int rtu_transmit_write_locked(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
 	__must_hold(&tx->line->lock)
 {
-	const u8 *end = tx->data + tx->frame.len;
+	const u8 *end = tx->data + tx->len;
 	struct tty_struct *tty = tx->line->tty;
 	u64 limit_ns = give_up_ns(tx);
 	int err = 0;

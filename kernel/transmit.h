@@ -10,6 +10,7 @@
  * @line: the line
  * @taps: who is shown what we send
  * @frame: its bytes so far, with their times and kind
+ * @len: how many bytes have been written; @frame leaves a preamble out
  * @asking: it is a request, whatever it looks like
  * @valid: the CRC of those bytes holds
  * @expected: how many there should be; 0 if that is unknown
@@ -23,12 +24,13 @@
  * @quiet_ns: until when
  * @tty_writers: how many tasks are inside the tty's ->write()
  * @room: the most that the driver has offered to take at once
- * @data: the bytes of @frame
+ * @data: all those bytes
  */
 struct rtu_transmitter {
 	struct rtu_line *line;
 	struct rtu_taps *taps;
 	struct rtu_frame frame;
+	unsigned int len;
 	bool asking;
 	bool valid;
 	unsigned int expected;
