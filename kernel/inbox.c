@@ -256,6 +256,12 @@ static long doze(struct rtu_inbox *inbox, struct wait_queue_entry *wait, long ti
 	return timeout ? left : 0;
 }
 
+/* A reader that does not wait would find this reply whole on N_TTY. epoll will tell of it. */
+static bool all_there(struct rtu_inbox *inbox, struct file *file)
+{
+	return rtu_framer_settling(&inbox->line->framer) && !(file && rtu_file_in_epoll(file));
+}
+
 /*
  * Waits for a frame for @timeout, and beyond it for one that is promised.
  * Returns the bytes to be had, 0 or an error.
@@ -272,7 +278,7 @@ static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeo
 		ret = ending(inbox, file);
 		if (ret <= 0)
 			break;
-		if (timed && !timeout && arriving(inbox))
+		if (arriving(inbox) && (timed ? !timeout : all_there(inbox, file)))
 			inbox->promised = true;
 		if (!inbox->promised && (nonblock || !timeout)) {
 			ret = nonblock && timeout ? -EAGAIN : 0;

@@ -8,6 +8,7 @@
  *  dialog.c, echo.c		remember what was said, and what we sent
  *  length.c, window.c		know the lengths of frames, and hold the bytes
  */
+#include <linux/crc16.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 #include <linux/time64.h>
@@ -217,6 +218,15 @@ void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int
 bool rtu_framer_receiving(const struct rtu_framer *f)
 {
 	return strict(f) ? rtu_strict_receiving(f) : rtu_adaptive_receiving(f);
+}
+
+/* Whether what is pending passes the CRC, and only waits for silence to end it. */
+bool rtu_framer_settling(const struct rtu_framer *f)
+{
+	unsigned int len = rtu_window_len(&f->window);
+
+	return len >= RTU_FRAME_MIN && !f->silent &&
+	       !crc16(MODBUS_CRC_INIT, rtu_window_bytes(&f->window, 0), len);
 }
 
 /* Says which errors spoil a frame in adaptive mode: a bit for each TTY_* flag. */

@@ -134,6 +134,7 @@ void rtu_framer_finish(struct rtu_framer *f);
 u64 rtu_framer_quiet_ns(const struct rtu_framer *f);
 void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int how);
 bool rtu_framer_receiving(const struct rtu_framer *f);
+bool rtu_framer_settling(const struct rtu_framer *f);
 void rtu_framer_heed(struct rtu_framer *f, unsigned int mask);
 
 #endif /* _RTU_FRAMER_H */

@@ -25,7 +25,7 @@
 /* The discipline's number, unless the module was loaded with ldisc=. */
 #define RTU_LDISC		29
 
-/* Whole frames, CRC included. Only a predicted length may exceed 256. */
+/* Whole frames, CRC included. Only an awaited reply or a predicted length may exceed 256. */
 #define RTU_FRAME_MIN		4
 #define RTU_FRAME_MAX		261	/* in one record */
 #define RTU_LONG_FRAME_MAX	1024	/* on the tty and /dev/ttyRTUN */
