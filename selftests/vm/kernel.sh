@@ -71,7 +71,7 @@ unpack_binary() {
 	cd "$dir"
 	unpack "linux-image-$release" "linux-headers-$release" "${parts[@]}"
 	[ -d lib ] || ln -s usr/lib lib
-	sed -i "s| /usr/src/| $dir/usr/src/|" "usr/src/linux-headers-$release/Makefile"
+	sed -Ei "s|([ =])/usr/src/|\1$dir/usr/src/|" "usr/src/linux-headers-$release/Makefile"
 	ln -s "usr/src/linux-headers-$release" build
 	ln -s "$(find boot lib/modules/ -maxdepth 2 -name 'vmlinuz*' -type f -print -quit)" vmlinuz
 	depmod --basedir . "$release"
