@@ -6,12 +6,12 @@
 
 status=0
 
-# old LABEL LIBRARY-DIRECTORY TEST...
+# old LABEL LIBRARY-DIRECTORY COMMAND...
 old() {
 	label=$1 library=$2
 	shift 2
 	for test; do
-		BIN=/release/bin PATH=/release/bin:$PATH LD_LIBRARY_PATH=$library "$test" \
+		BIN=/release/bin PATH=/release/bin:$PATH LD_LIBRARY_PATH=$library $test \
 			>/tmp/release.log 2>&1 || status=1
 		sed -E "s/^((not )?ok [0-9]+) /\1 $label: /" /tmp/release.log
 	done
@@ -24,6 +24,9 @@ if [ ! -e /bin/release.tar ]; then
 fi
 tar -xf /bin/release.tar -C / || exit
 old "its librtu" /release/lib abi_test guest_library guest_master guest_settings guest_watch
-old "today's librtu" /bin guest_library guest_master
+
+# That test counts requests. Today's librtu follows a first write with one read, on
+# a line that has not yet shown whether it echoes.
+old "today's librtu" /bin guest_library "guest_master -T are_written_with_the_right_function"
 release_test || status=1
 exit $status

@@ -12,6 +12,7 @@
 #define CONFIG		"/tmp/port.conf"
 
 #define PCAP_HEADER	24
+#define PCAP_SNAP_LEN	16
 
 static pid_t start(const char *tool, const char *arguments)
 {
@@ -159,7 +160,7 @@ TEST(an_rs485_configuration_is_understood_alike)
 	EXPECT_TRUE(is_understood_alike());
 }
 
-/* A capture's header, and then its packets without their times. */
+/* A capture's header without its limit on a packet's size, then its packets without times. */
 static struct frames capture_in(const char *path)
 {
 	FILE *file = fopen(path, "r");
@@ -168,6 +169,7 @@ static struct frames capture_in(const char *path)
 	uint8_t bytes[1024];
 
 	MUST(file && fread(bytes, PCAP_HEADER, 1, file) == 1);
+	memset(bytes + PCAP_SNAP_LEN, 0, sizeof(uint32_t));
 	frames_add(&parts, bytes, PCAP_HEADER);
 	while (fread(header, sizeof(header), 1, file) == 1) {
 		MUST(header[2] == header[3] && header[2] <= sizeof(bytes));
