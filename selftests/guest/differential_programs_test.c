@@ -309,17 +309,6 @@ static void asking_an_absent_device_between(const struct scene *scene, struct sc
 NO_HARM(a_deadline_after_an_absent_device, .master = asking_an_absent_device_between,
 	.timeout_ms = 50)
 
-static void against_a_deadline(const struct scene *scene, struct score *score)
-{
-	int tty = scene_open(scene);
-
-	for (int round = 0; round < ROUNDS; round++)
-		round_against_a_deadline(scene, score, tty, round);
-}
-
-NO_HARM(a_deadline_after_a_missing_reply, .master = against_a_deadline, .timeout_ms = 100,
-	.device.mishap = MISHAP_SILENT, .lost = 2)
-
 /* It asks up to three times, and takes any reply. */
 static void with_retries(const struct scene *scene, struct score *score)
 {

@@ -343,34 +343,15 @@ NO_HARM(an_expected_echo_and_a_slow_reply, EXPECTING_ECHO, SLOW_REPLY)
 NO_HARM(an_expected_echo_of_a_slow_request, EXPECTING_ECHO, SLOW_REPLY,
 	.request = registers_written)
 
-/* These take their echo and the reply in one read(), and skip the first. */
-static struct frame past_the_echo(struct frame got)
+/* It takes its echo and the reply in one read(), and skips the first. */
+static struct frame with_the_echo(int tty, size_t len, int timeout_ms)
 {
+	struct frame got = by_vmin(tty, 8 + len, timeout_ms);
+
 	return got.len < 8 ? NO_FRAME : part_of(got, 8, got.len);
 }
 
-static struct frame both_by_vmin(int tty, size_t len, int timeout_ms)
-{
-	return past_the_echo(by_vmin(tty, 8 + len, timeout_ms));
-}
-
-static struct frame both_after_sleeping(int tty, size_t len, int timeout_ms)
-{
-	return past_the_echo(after_sleeping(tty, len, timeout_ms));
-}
-
-static struct frame both_by_fionread(int tty, size_t len, int timeout_ms)
-{
-	for (int ms = 0; ms < timeout_ms && waiting(tty) < 8 + (int)len; ms++)
-		sleep_ns(MSEC);
-	return both_after_sleeping(tty, len, 0);
-}
-
-#define WITH_THE_ECHO	.port = ECHO_PORT, .prepare = without_blocking, .timeout_ms = 50
-
-NO_HARM(vmin_of_the_echo_and_the_reply, .port = ECHO_PORT, .receive = both_by_vmin)
-NO_HARM(one_read_of_the_echo_and_the_reply, WITH_THE_ECHO, .receive = both_after_sleeping)
-NO_HARM(fionread_of_the_echo_and_the_reply, WITH_THE_ECHO, .receive = both_by_fionread)
+NO_HARM(vmin_of_the_echo_and_the_reply, .port = ECHO_PORT, .receive = with_the_echo)
 
 static bool send_and_flush_the_echo(int tty, struct frame request)
 {

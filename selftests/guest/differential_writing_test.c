@@ -235,6 +235,17 @@ static bool after_waking_bytes_in_pieces(int tty, struct frame request)
 	return body_then_crc(tty, request);
 }
 
+static bool with_waking_bytes(int tty, struct frame request)
+{
+	struct frame both = hex("ffff");
+
+	memcpy(both.b + both.len, request.b, request.len);
+	both.len += request.len;
+	return send_whole(tty, both);
+}
+
+NO_HARM(waking_bytes_in_the_same_write_and_a_slow_reply, .send = with_waking_bytes,
+	.device.sleeps = true, .baud = 9600, .registers = 125, .timeout_ms = 100)
 NO_HARM(waking_bytes_before_each_request, .send = after_waking_bytes)
 NO_HARM(a_waking_byte_before_pieces_and_a_slow_reply, .send = after_waking_bytes_in_pieces,
 	.baud = 9600, .registers = 125, .timeout_ms = 100)

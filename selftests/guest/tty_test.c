@@ -18,6 +18,18 @@ TEST(a_read_never_spans_two_frames)
 	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, SETTLE_MS));
 }
 
+TEST(an_echo_and_its_reply_are_two_reads)
+{
+	struct rig rig = rig_open(19200, ECHO_PORT);
+
+	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
+	hear(&rig, 8);
+	say(&rig, REPLY);
+	EXPECT_EQ(8, waiting(rig.tty));
+	EXPECT_FRAME(REQUEST, read_frame(rig.tty, 0));
+	EXPECT_FRAME(REPLY, read_frame(rig.tty, 0));
+}
+
 TEST(a_short_read_leaves_the_rest)
 {
 	struct rig rig = rig_open(115200, BYTE_PORT);
@@ -240,7 +252,7 @@ TEST_F(bad, input_is_counted_and_the_next_frame_arrives)
 			sleep_ns(bytes.len * rig->char_ns / 2);
 			rejected += bytes.len;
 		}
-		EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, SETTLE_MS));
+		EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, PAUSE_MS));
 		record = read_record(rig->rtu, 0);
 		do {
 			EXPECT_EQ(input->reason, record.reason);
@@ -263,7 +275,7 @@ static bool passes_flagged(const struct rig *rig, size_t count)
 
 	memset(flags, 2, count);
 	sim_inject(rig->tty, REQUEST.b, flags, REQUEST.len);
-	return read_frame(rig->tty, 1000).len == REQUEST.len;
+	return read_frame(rig->tty, PAUSE_MS).len == REQUEST.len;
 }
 
 TEST(an_error_flag_counts_only_if_termios_asks_and_it_singles_a_byte_out)

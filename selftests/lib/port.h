@@ -15,6 +15,8 @@
 
 /* Longer than any verdict takes with default settings, from 9600 baud up. */
 #define SETTLE_MS	200
+/* Likewise, for bytes that may be the start of a frame with a pause inside. */
+#define PAUSE_MS	1000
 
 int load_module(const char *parameters);
 int unload_module(void);

@@ -100,6 +100,8 @@ static int serve(const struct responder *device, int tty, uint64_t char_ns, int 
 		enum mishap mishap;
 
 		request = device->queues ? read_bytes(tty, 8, -1) : next_burst(tty, char_ns);
+		while (device->sleeps && request.len && request.b[0] == 0xff)
+			request = part_of(request, 1, request.len);
 		if (request.len < RTU_FRAME_MIN || rtu_crc(request.b, request.len))
 			continue;
 		reply = responder_reply(device, request);

@@ -34,13 +34,14 @@ enum mishap {
  * @mishap: what befalls its replies to the third request and every fifth from there
  * @late_ms: how late %MISHAP_LATE is
  * @short_write_reply: it answers function 6 in the shape of a read
+ * @sleeps: it passes over the FF bytes that wake it
  * @queues: it goes by length, so that requests of 8 bytes may follow each other
  */
 struct responder {
 	unsigned int address, delay_ms, pause_after, pause_ms;
 	enum mishap mishap;
 	unsigned int late_ms;
-	bool short_write_reply, queues;
+	bool short_write_reply, sleeps, queues;
 };
 
 struct frame responder_reply(const struct responder *device, struct frame request);
