@@ -22,16 +22,18 @@ SANITIZE	?= -fsanitize=address,undefined -fno-sanitize-recover=all
 
 FLAGS		= -std=gnu11 -Wall -Wextra $(CFLAGS) -D_GNU_SOURCE -MMD -MP \
 		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote $(TOP)/userspace/rtuctl \
+		  -iquote $(TOP)/selftests/lib \
 		  $(if $(KSELFTEST),-isystem $(KSELFTEST)) -DLIBRTU_VERSION='"test"' \
 		  -DTOP='"$(TOP)"' -DHOST_BIN='"$(abspath $(OBJ)/bin)"'
 
-vpath %.c $(HERE) $(TOP)/userspace
+vpath %.c $(HERE) $(TOP)/userspace $(TOP)/selftests/lib
 
 product		= $(patsubst $(TOP)/userspace/%.c,%.o,\
 		  $(wildcard $(TOP)/userspace/$(1)/*.c $(TOP)/userspace/$(1)/*/*.c))
 programs	= $(patsubst %.c,$(O)/%,$(wildcard $(1)_*.c))
 LIBRARY		:= $(call product,lib)
 PARTS		:= $(filter-out rtuctl/main.o,$(call product,rtuctl)) $(LIBRARY)
+HELPERS		:= command.o frames.o task.o records.o
 HOST		:= $(call programs,host) $(call programs,after)
 GUEST		:= $(call programs,guest)
 FUZZ		:= $(call programs,fuzz)
@@ -55,7 +57,7 @@ $(OBJ)/fuzz/%.o: %.c
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(FLAGS) $(SANITIZE) -fsanitize=fuzzer-no-link -c -o $@ $<
 
-$(OBJ)/host/parts.a: $(addprefix $(OBJ)/host/,$(PARTS) command.o frames.o)
+$(OBJ)/host/parts.a: $(addprefix $(OBJ)/host/,$(PARTS) $(HELPERS))
 	$(RM) $@
 	$(AR) rcs $@ $^
 
@@ -67,7 +69,7 @@ $(HOST): $(O)/%: $(OBJ)/host/%.o $(OBJ)/host/parts.a
 	$(CC) $(CFLAGS) $(SANITIZE) -o $@ $^ -pthread
 
 $(GUEST): $(O)/%: $(OBJ)/guest/%.o \
-		  $(addprefix $(OBJ)/guest/,bus.o device.o plant.o command.o frames.o $(LIBRARY))
+		  $(addprefix $(OBJ)/guest/,bus.o device.o plant.o $(HELPERS) $(LIBRARY))
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -lmodbus
 
 $(FUZZ): $(O)/%: $(OBJ)/fuzz/%.o $(addprefix $(OBJ)/fuzz/,$(PARTS))

@@ -6,14 +6,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>
 
 #include "bus.h"
-#include "frames.h"
 
 #define LOOK_AGAIN_US	2000
 
@@ -60,26 +56,16 @@ bool bus_start(struct bus *bus)
 {
 	if (!start_attach(bus))
 		return false;
-	bus->log = mmap(NULL, sizeof(*bus->log), PROT_READ | PROT_WRITE,
-			MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	if (bus->log == MAP_FAILED)
-		return false;
-	bus->devices = fork();
-	if (!bus->devices) {
-		prctl(PR_SET_PDEATHSIG, SIGKILL);
-		device_serve(bus->master, bus->log);
-		_exit(0);
-	}
-	return bus->devices > 0;
+	bus->log = shared_memory(sizeof(*bus->log));
+	bus->devices = SPAWN((device_serve(bus->master, bus->log), 0));
+	return true;
 }
 
 void bus_close(struct bus *bus)
 {
-	if (bus->devices > 0) {
-		kill(bus->devices, SIGKILL);
-		waitpid(bus->devices, NULL, 0);
-	}
-	stop(&bus->attach, SIGTERM);
+	if (bus->devices)
+		stop(bus->devices);
+	finish_by(&bus->attach, SIGTERM);
 	close(bus->master);
 }
 
@@ -88,36 +74,33 @@ static uint64_t judged(const struct rtu_counters *counters)
 	return counters->frame_bytes + counters->echo_bytes + counters->rejected_bytes;
 }
 
-bool bus_inject(struct bus *bus, const char *hex, bool with_crc)
+bool bus_inject(struct bus *bus, const char *digits, bool with_crc)
 {
 	struct rtu_port *port = rtu_open(bus->port, O_WRONLY);
-	uint8_t bytes[RTU_DATA_SIZE];
-	size_t len = from_hex(hex, bytes);
+	struct frame frame = with_crc ? sealed(digits) : hex(digits);
 	struct rtu_counters before, now;
 	bool good;
 
-	if (with_crc)
-		len = add_crc(bytes, len);
 	good = port && !rtu_get_counters(port, &before) &&
-	       write(bus->master, bytes, len) == (ssize_t)len;
+	       write(bus->master, frame.b, frame.len) == (ssize_t)frame.len;
 	while (good) {
 		usleep(LOOK_AGAIN_US);
 		good = !rtu_get_counters(port, &now);
-		if (good && judged(&now) >= before.rx_bytes + len)
+		if (good && judged(&now) >= before.rx_bytes + frame.len)
 			break;
 	}
 	rtu_close(port);
 	return good;
 }
 
-bool bus_saw(struct bus *bus, unsigned int requests, const char *hex)
+bool bus_saw(struct bus *bus, unsigned int requests, const char *digits)
 {
-	struct record want = frame_record(hex, 0);
+	struct frame want = sealed(digits);
 
 	while (__atomic_load_n(&bus->log->requests, __ATOMIC_SEQ_CST) < requests)
 		usleep(LOOK_AGAIN_US);
 	return bus->log->requests == requests && bus->log->len == want.len &&
-	       !memcmp(bus->log->last, want.data, want.len);
+	       !memcmp(bus->log->last, want.b, want.len);
 }
 
 const char *json(const char *text)

@@ -35,10 +35,10 @@ bool bus_with_devices(struct bus *bus);
 void bus_close(struct bus *bus);
 
 /* Puts bytes on the line, and waits until the port has judged them all. */
-bool bus_inject(struct bus *bus, const char *hex, bool with_crc);
+bool bus_inject(struct bus *bus, const char *digits, bool with_crc);
 
 /* Waits for the devices to have had that many requests, and compares the last. */
-bool bus_saw(struct bus *bus, unsigned int requests, const char *hex);
+bool bus_saw(struct bus *bus, unsigned int requests, const char *digits);
 
 /* Saves JSON for a real parser on the host, and gives it back. */
 const char *json(const char *text);

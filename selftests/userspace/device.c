@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 #include "device.h"
-#include "frames.h"
 #include "util.h"
+
+#include "frames.h"
 
 /* A pty takes no time, so a reply waits as if the request had been sent at 115200 baud. */
 #define CHARACTER_US	100
@@ -20,6 +21,12 @@ static size_t refuse(uint8_t *frame, uint8_t code)
 	frame[1] |= RTU_EXCEPTION_BIT;
 	frame[2] = code;
 	return 3;
+}
+
+static size_t with_data(uint8_t *frame, struct frame data)
+{
+	memcpy(frame + 2, data.b, data.len);
+	return 2 + data.len;
 }
 
 static size_t read_items(uint8_t *frame, const uint16_t *items, unsigned int count)
@@ -58,11 +65,11 @@ static size_t answer(unsigned int address, uint8_t *frame)
 	unsigned int count = function == 5 || function == 6 ? 1 : get_word(frame + 4);
 
 	if (function == 7)
-		return 2 + from_hex("6d", frame + 2);
+		return with_data(frame, hex("6d"));
 	if (function == 17)
-		return 2 + from_hex("04 1b 5b 32 4a", frame + 2);
+		return with_data(frame, hex("04 1b 5b 32 4a"));
 	if (function == 65)
-		return 2 + from_hex("ca fe", frame + 2);
+		return with_data(frame, hex("ca fe"));
 	if (function > 6 && function != 15 && function != 16)
 		return refuse(frame, 1);
 	if (start + count > DEVICE_ITEMS)
@@ -88,8 +95,7 @@ static size_t obey(uint8_t *frame)
 
 void device_serve(int fd, struct device_log *log)
 {
-	uint8_t frame[RTU_DATA_SIZE];
-	size_t len = 0;
+	struct frame frame = {};
 	ssize_t got;
 
 	for (unsigned int address = 1; address <= DEVICES; address++) {
@@ -100,20 +106,21 @@ void device_serve(int fd, struct device_log *log)
 			tables[address][RTU_INPUT_REGISTERS][i] = 40000 + i;
 		}
 	}
-	while ((got = read(fd, frame + len, sizeof(frame) - len)) > 0) {
-		len += got;
-		if (len < RTU_FRAME_MIN || rtu_crc(frame, len))
+	while ((got = read(fd, frame.b + frame.len, RTU_DATA_SIZE - frame.len)) > 0) {
+		frame.len += got;
+		if (frame.len < RTU_FRAME_MIN || rtu_crc(frame.b, frame.len))
 			continue;
-		memcpy(log->last, frame, len);
-		log->len = len;
+		memcpy(log->last, frame.b, frame.len);
+		log->len = frame.len;
 		__atomic_add_fetch(&log->requests, 1, __ATOMIC_SEQ_CST);
 
-		got = obey(frame);
-		if (got) {
-			usleep(THINK_US + CHARACTER_US * len);
-			if (write(fd, frame, add_crc(frame, got)) < 0)
+		frame.len = obey(frame.b);
+		if (frame.len) {
+			usleep(THINK_US + CHARACTER_US * log->len);
+			seal(&frame);
+			if (write(fd, frame.b, frame.len) < 0)
 				return;
 		}
-		len = 0;
+		frame.len = 0;
 	}
 }

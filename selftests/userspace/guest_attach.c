@@ -47,7 +47,7 @@ TEST_F(pty, is_restored_after_each_signal)
 		EXPECT_EQ(RTU_LDISC, ldisc_of(fd));
 		ASSERT_EQ(0, tcgetattr(fd, &during));
 		EXPECT_EQ((speed_t)B19200, cfgetospeed(&during));
-		EXPECT_EQ(0, stop(&bus.attach, signals[i]));
+		EXPECT_EQ(0, finish_by(&bus.attach, signals[i]));
 		EXPECT_TRUE(is_restored(&before));
 	}
 }
@@ -76,7 +76,7 @@ TEST(a_uart_gets_19200_8e1_and_is_restored)
 	EXPECT_EQ((tcflag_t)(CS8 | PARENB), during.c_cflag & (CSIZE | PARENB | PARODD | CSTOPB));
 	EXPECT_RUN(0, "rtuctl get $PORT t35_us");
 	EXPECT_STREQ("2006\n", last.out);
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_STREQ("", bus.attach.err);
 	EXPECT_TRUE(is_restored(&before));
 
@@ -153,7 +153,7 @@ TEST_F(pty, keeps_its_line_if_asked_and_says_so)
 	start(&bus.attach, "exec rtuctl attach $PORT --parity N");
 	EXPECT_TRUE(await(&bus.attach, "line: baud default, parity given, stop_bits default; "));
 	EXPECT_HAS(bus.attach.out, "the port had 4800 8N2");
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	start(&bus.attach, "exec rtuctl attach $PORT --keep");
 	EXPECT_TRUE(await(&bus.attach, "4800 8N2\nline: baud kept, parity kept, stop_bits kept\n"));
 }

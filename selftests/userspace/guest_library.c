@@ -55,7 +55,7 @@ TEST_F(pty, that_is_slow_gets_time_for_the_longest_reply)
 		ASSERT_NE(NULL, port);
 		EXPECT_EQ(cases[i][1], rtu_get_timeout(port));
 		rtu_close(port);
-		EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+		EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	}
 }
 
@@ -108,7 +108,7 @@ TEST_F(port, gives_filtered_records_until_it_is_gone)
 	EXPECT_EQ(5, records[0].data[0]);
 	EXPECT_EQ(0, records[1].data[0]);
 
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_TRUE(wait_on(rtu_fd(port), -1) & POLLHUP);
 	EXPECT_EQ(ENODEV, error_of(rtu_receive(port, records, 4)));
 	rtu_close(port);
@@ -144,7 +144,7 @@ TEST_F(port, runs_a_transaction_beside_an_event_loop)
 	EXPECT_EQ(0, wait_on(rtu_async_fd(async), 0));
 
 	ASSERT_EQ(0, rtu_async_submit(async, &transaction));
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_EQ(POLLIN, wait_on(rtu_async_fd(async), -1));
 	EXPECT_EQ(ENODEV, error_of(rtu_async_collect(async, &transaction)));
 	rtu_async_free(async);
@@ -179,7 +179,7 @@ TEST_F(devices, are_logged_and_polled_by_the_logger_example)
 	EXPECT_TRUE(await(&last, "register 0 is 4000\n"));
 	EXPECT_TRUE(await(&last, " sent 04 03 00 00 00 01 "));
 	EXPECT_TRUE(await(&last, " received 04 03 02 0F A0 "));
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_EQ(1, finish(&last));
 }
 
@@ -202,7 +202,7 @@ TEST_F(port, is_served_by_the_slave_example)
 	EXPECT_TRUE(answers("07 03 0000 0003", "07 03 06 0000 1234 0005"));
 	EXPECT_TRUE(answers("07 03 0063 0002", "07 83 02"));
 	EXPECT_TRUE(answers("07 07", "07 87 01"));
-	EXPECT_EQ(128 + SIGTERM, stop(&last, SIGTERM));
+	EXPECT_EQ(128 + SIGTERM, finish_by(&last, SIGTERM));
 }
 
 TEST_HARNESS_MAIN

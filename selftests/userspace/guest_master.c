@@ -122,7 +122,7 @@ TEST_F(devices, found_so_far_survive_an_interrupted_scan)
 {
 	start(&last, "exec rtuctl scan $PORT 8,100-200 --json -t 3000");
 	ASSERT_TRUE(bus_saw(&bus, 2, "64 03 0000 0001"));
-	EXPECT_EQ(1, stop(&last, SIGINT));
+	EXPECT_EQ(1, finish_by(&last, SIGINT));
 	EXPECT_HAS(json(last.out), "{\"address\": 8,");
 	EXPECT_HAS(last.err, "stopped after");
 }

@@ -64,7 +64,7 @@ TEST_F(port, is_restored_when_a_search_is_stopped_or_finds_nothing)
 {
 	start(&master, "exec rtuctl scan $PORT --search --listen 0 --progress");
 	ASSERT_TRUE(await(&master, "9600 8N1, address"));
-	EXPECT_EQ(1, stop(&master, SIGINT));
+	EXPECT_EQ(1, finish_by(&master, SIGINT));
 	EXPECT_RUN(4, "rtuctl scan $PORT 1 --bauds 4800 --listen 0 --json");
 	EXPECT_HAS(json(last.out), "no device answered at any baud rate");
 	EXPECT_RUN(0, "rtuctl get $PORT baud");
@@ -81,7 +81,7 @@ TEST_F(port, with_another_master_is_searched_by_listening_alone)
 	EXPECT_HAS(json(last.out), "{\"devices\": [{\"address\": 4, ");
 	EXPECT_HAS(last.out, "\"asked\": 0, \"passive\": true, \"line\": {\"baud\": 38400, ");
 	EXPECT_EQ(0U, wire_log->bytes);
-	stop(&master, SIGKILL);
+	finish_by(&master, SIGKILL);
 }
 
 TEST_F(meters, are_scanned_in_turn_with_a_master_on_the_tty)
@@ -90,7 +90,7 @@ TEST_F(meters, are_scanned_in_turn_with_a_master_on_the_tty)
 	ASSERT_TRUE(await(&master, "0: 1000"));
 	EXPECT_RUN(0, "rtuctl scan $PORT 2 --listen 20000 " PATIENT);
 	EXPECT_EQ(0, strncmp(last.out, "2: answered", 11));
-	EXPECT_EQ(0, stop(&master, SIGINT));
+	EXPECT_EQ(0, finish_by(&master, SIGINT));
 	EXPECT_STREQ("", master.err);
 }
 
@@ -106,8 +106,8 @@ TEST_F(meters, have_their_values_listed_from_another_masters_traffic)
 	EXPECT_RUN(0, MBPOLL "-1 -a 2 -r 8 $FAR 55 56");
 	EXPECT_TRUE(await(&master, "\"address\": 9, \"value\": 56, "));
 	EXPECT_TRUE(await(&table, "     2 holding        9    56 0x0038 "));
-	EXPECT_EQ(0, stop(&master, SIGINT));
-	EXPECT_EQ(0, stop(&table, SIGINT));
+	EXPECT_EQ(0, finish_by(&master, SIGINT));
+	EXPECT_EQ(0, finish_by(&table, SIGINT));
 	EXPECT_HAS(json(master.out),
 		   "{\"device\": 1, \"table\": \"holding\", \"address\": 7, \"value\": 1007, \"age_ms\": ");
 	EXPECT_HAS(master.out, "\"changes\": 1}");

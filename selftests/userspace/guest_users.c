@@ -46,7 +46,7 @@ TEST_F(meters, that_a_filter_keeps_from_their_master_are_noticed)
 	await_status("has withheld");
 	EXPECT_HAS(last.out, "address=17");
 	EXPECT_HAS(last.out, "Cure: set address=all");
-	stop(&first, SIGKILL);
+	finish_by(&first, SIGKILL);
 }
 
 TEST_F(meters, have_their_masters_listed_with_the_line_they_ask_for)
@@ -62,7 +62,7 @@ TEST_F(meters, have_their_masters_listed_with_the_line_they_ask_for)
 	sprintf(want, "\"pid\": %d, \"program\": \"mbpoll\", \"requests\": ", first.pid);
 	EXPECT_HAS(json(last.out), want);
 	EXPECT_HAS(last.out, "\"baud\": 9600");
-	stop(&first, SIGKILL);
+	finish_by(&first, SIGKILL);
 }
 
 TEST_F(meters, with_two_masters_on_the_tty_have_both_named)
@@ -74,8 +74,8 @@ TEST_F(meters, with_two_masters_on_the_tty_have_both_named)
 	sprintf(want, "mbpoll (%d), mbpoll (%d); %s", first.pid, second.pid, node("ttyRTU"));
 	await_status("programs share the tty");
 	EXPECT_HAS(last.out, want);
-	stop(&first, SIGKILL);
-	stop(&second, SIGKILL);
+	finish_by(&first, SIGKILL);
+	finish_by(&second, SIGKILL);
 }
 
 static void leave_a_mess(void)

@@ -88,7 +88,7 @@ TEST_F(meters, that_fail_a_poll_get_a_row_and_are_polled_again)
 	EXPECT_EQ(0U, wire_log->bytes);
 	EXPECT_RUN(0, "rtuctl set $PORT listen_only=off");
 	EXPECT_TRUE(await(&log, ",1000,1001,\n"));
-	EXPECT_EQ(0, stop(&log, SIGINT));
+	EXPECT_EQ(0, finish_by(&log, SIGINT));
 	EXPECT_HAS(log.err, "polls failed");
 }
 

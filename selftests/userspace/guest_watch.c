@@ -20,7 +20,7 @@ TEST_F(devices, are_dumped_line_by_line)
 	EXPECT_TRUE(await(&watcher, "rx reply     3 read coils start=2 count=3 values=0,1,0 resp"));
 	ASSERT_TRUE(bus_inject(&bus, "01 03 0000 0001 ffff", false));
 	EXPECT_TRUE(await(&watcher, "rx rejected: crc [01 03 00 00 00 01 FF FF]\n"));
-	EXPECT_EQ(0, stop(&watcher, SIGINT));
+	EXPECT_EQ(0, finish_by(&watcher, SIGINT));
 }
 
 TEST_F(devices, are_dumped_up_to_a_count_of_frames)
@@ -36,14 +36,15 @@ TEST_F(devices, are_dumped_up_to_a_count_of_frames)
 
 TEST_F(port, has_a_long_frame_dumped_whole)
 {
-	uint8_t frame[605] = { 1, 3, 600 & 0xff };
+	struct frame frame = { 603, { 1, 3, 600 & 0xff } };
 	uint8_t request[8];
 
 	ASSERT_TRUE(watch("dump $PORT -n 2 --pcap /out/long.pcap"));
-	put_word(frame + sizeof(frame) - 4, 4711);
+	put_word(frame.b + frame.len - 2, 4711);
+	seal(&frame);
 	start(&last, "exec rtuctl send $PORT 01 03 0000 012c --force " PATIENT);
 	ASSERT_EQ(8, read(bus.master, request, sizeof(request)));
-	ASSERT_EQ(605, write(bus.master, frame, add_crc(frame, sizeof(frame) - 2)));
+	ASSERT_EQ(605, write(bus.master, frame.b, frame.len));
 	EXPECT_EQ(6, finish(&last));
 	ASSERT_TRUE(contains(last.err, "more than 261 bytes"));
 	EXPECT_EQ(0, finish(&watcher));
@@ -103,7 +104,7 @@ TEST_F(devices, outrun_a_stopped_dump_which_says_so)
 {
 	ASSERT_TRUE(watch("dump $PORT"));
 	ASSERT_TRUE(outrun_watcher());
-	EXPECT_EQ(0, stop(&watcher, SIGTERM));
+	EXPECT_EQ(0, finish_by(&watcher, SIGTERM));
 	EXPECT_HAS(watcher.err, "records were lost");
 	ASSERT_EQ(0, strncmp(watcher.out, "lost ", 5));
 	EXPECT_EQ(200, atoi(watcher.out + 5) + occurrences(watcher.out, " rx "));
@@ -114,7 +115,7 @@ TEST_F(devices, that_go_away_end_dump_and_top)
 	ASSERT_TRUE(watch("dump $PORT"));
 	start(&last, "exec rtuctl top $PORT");
 	ASSERT_TRUE(await(&last, "listening"));
-	EXPECT_EQ(0, stop(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_EQ(3, finish(&watcher));
 	EXPECT_EQ(3, finish(&last));
 	EXPECT_HAS(last.err, "is gone");
@@ -131,12 +132,12 @@ TEST_F(devices, each_have_their_figures_in_top)
 	EXPECT_RUN(0, "rtuctl read $PORT 1 holding 0 " PATIENT);
 	EXPECT_RUN(5, "rtuctl read $PORT 1 holding 5000 " PATIENT);
 
-	EXPECT_EQ(0, stop(&watcher, SIGINT));
+	EXPECT_EQ(0, finish_by(&watcher, SIGINT));
 	EXPECT_HAS(json(watcher.out),
 		   "\"requests\": 2, \"replies\": 2, \"exceptions\": 1, \"errors\": 0, \"timeouts\": 0, \"response_min_us\": ");
 	EXPECT_HAS(watcher.out,
 		   "\"requests\": 1, \"replies\": 0, \"exceptions\": 0, \"errors\": 0, \"timeouts\": 1}]}");
-	EXPECT_EQ(0, stop(&table, SIGINT));
+	EXPECT_EQ(0, finish_by(&table, SIGINT));
 	EXPECT_HAS(table.out, "bus load ");
 	EXPECT_HAS(table.out, " 1         0      0      0        1      -      -      -\n");
 }

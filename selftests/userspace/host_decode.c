@@ -95,11 +95,11 @@ TEST(a_frame_of_the_wrong_shape_is_shown_raw)
 
 TEST(a_count_of_0_stands_for_256_bytes)
 {
-	struct record record = frame_record("01 01 00", RTU_FLAG_REPLY);
+	struct frame frame = { 259, { 1, 1, 0 } };
 
-	memset(record.data + 3, 0xff, 256);
-	record.len = add_crc(record.data, 259);
-	EXPECT_EQ(2047, occurrences(show(record, false), "1,"));
+	memset(frame.b + 3, 0xff, 256);
+	seal(&frame);
+	EXPECT_EQ(2047, occurrences(show(record_of(frame, RTU_FLAG_REPLY), false), "1,"));
 }
 
 TEST(a_devices_text_is_escaped)

@@ -80,10 +80,10 @@ int main(int argc, char **argv)
 			TOP, TOP, MAKE, MAKE " CFLAGS=-Werror");
 	exited(&last, installed, 0);
 	/* The harness ends its process. */
-	tests = fork();
+	tests = child();
 	if (!tests)
 		exit(test_harness_run(argc, argv));
-	waitpid(tests, &status, 0);
+	status = outcome(tests);
 	leave_scratch(directory);
 	return !!status;
 }

@@ -6,25 +6,21 @@
 
 static struct rtu_transaction transaction;
 
-static bool is_request(const char *hex)
+static bool is_request(const char *digits)
 {
-	uint8_t bytes[RTU_DATA_SIZE];
-	size_t len = from_hex(hex, bytes);
+	struct frame request = hex(digits);
 
-	return transaction.len == len && !memcmp(transaction.request, bytes, len);
+	return transaction.len == request.len &&
+	       !memcmp(transaction.request, request.b, request.len);
 }
 
-static int error_of(int result)
+static int judge(const char *digits)
 {
-	return result < 0 ? errno : 0;
-}
+	struct frame reply = sealed(digits);
 
-static int judge(const char *reply)
-{
-	struct rtu_record *record = &transaction.reply;
-
-	record->len = add_crc(record->data, from_hex(reply, record->data));
-	return error_of(rtu_check_reply(&transaction));
+	transaction.reply.len = reply.len;
+	memcpy(transaction.reply.data, reply.b, reply.len);
+	return ERROR_OF(rtu_check_reply(&transaction));
 }
 
 TEST(crc_has_the_known_values)
@@ -53,17 +49,17 @@ TEST(impossible_requests_are_refused)
 	static const uint16_t values[RTU_WRITE_BITS_MAX + 1];
 	struct rtu_transaction *t = &transaction;
 
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_read(t, 0, RTU_COILS, 0, 1)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_read(t, 256, RTU_COILS, 0, 1)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_read(t, 1, RTU_COILS, 0, 0)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_read(t, 1, RTU_COILS, 65535, 2)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_read(t, 1, RTU_INPUT_REGISTERS, 0, 126)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_write(t, 1, RTU_INPUT_REGISTERS, 0, 1, values)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare_write(t, 1, RTU_COILS, 0, 1969, values)));
-	EXPECT_EQ(0, error_of(rtu_prepare_write(t, 1, RTU_COILS, 0, 1968, values)));
-	EXPECT_EQ(EINVAL, error_of(rtu_prepare(t, "\x01\x83", 2)));
-	EXPECT_EQ(EMSGSIZE, error_of(rtu_prepare(t, values, 1)));
-	EXPECT_EQ(EMSGSIZE, error_of(rtu_prepare(t, values, 260)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_read(t, 0, RTU_COILS, 0, 1)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_read(t, 256, RTU_COILS, 0, 1)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_read(t, 1, RTU_COILS, 0, 0)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_read(t, 1, RTU_COILS, 65535, 2)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_read(t, 1, RTU_INPUT_REGISTERS, 0, 126)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_write(t, 1, RTU_INPUT_REGISTERS, 0, 1, values)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare_write(t, 1, RTU_COILS, 0, 1969, values)));
+	EXPECT_EQ(0, ERROR_OF(rtu_prepare_write(t, 1, RTU_COILS, 0, 1968, values)));
+	EXPECT_EQ(EINVAL, ERROR_OF(rtu_prepare(t, "\x01\x83", 2)));
+	EXPECT_EQ(EMSGSIZE, ERROR_OF(rtu_prepare(t, values, 1)));
+	EXPECT_EQ(EMSGSIZE, ERROR_OF(rtu_prepare(t, values, 260)));
 }
 
 TEST(a_reply_must_fit_its_request)
@@ -87,17 +83,17 @@ TEST(values_are_unpacked_only_where_they_fit)
 
 	rtu_prepare_read(&transaction, 1, RTU_COILS, 0, 3);
 	ASSERT_EQ(0, judge("01 01 01 06"));
-	EXPECT_EQ(ENOBUFS, error_of(rtu_reply_values(&transaction, values, 2)));
+	EXPECT_EQ(ENOBUFS, ERROR_OF(rtu_reply_values(&transaction, values, 2)));
 	ASSERT_EQ(3, rtu_reply_values(&transaction, values, 3));
 	EXPECT_TRUE(!values[0] && values[1] == 1 && values[2] == 1);
 }
 
 TEST(what_is_no_port_is_told_apart)
 {
-	EXPECT_EQ(ENOENT, error_of(rtu_find("/dev/no-such-port")));
-	EXPECT_EQ(ENOTTY, error_of(rtu_find("/")));
+	EXPECT_EQ(ENOENT, ERROR_OF(rtu_find("/dev/no-such-port")));
+	EXPECT_EQ(ENOTTY, ERROR_OF(rtu_find("/")));
 	EXPECT_EQ(NULL, rtu_open("/", O_RDWR | O_CREAT));
-	EXPECT_EQ(EINVAL, error_of(-1));
+	EXPECT_EQ(EINVAL, ERROR_OF(-1));
 }
 
 TEST(errors_are_put_into_words)

@@ -5,12 +5,9 @@
 #include <errno.h>
 #include <modbus/modbus.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/prctl.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -32,15 +29,6 @@ struct wire {
 	const char *line;
 	bool echo;
 };
-
-static pid_t fork_child(void)
-{
-	pid_t pid = fork();
-
-	if (!pid)
-		prctl(PR_SET_PDEATHSIG, SIGKILL);
-	return pid;
-}
 
 static void serve(const char *tty, const struct meter *meter, int ready)
 {
@@ -93,14 +81,7 @@ static const char *add_end(struct wire *wire, enum meter_fault fault)
 
 static bool port_is_in_tune(const struct wire *wire)
 {
-	FILE *file = fopen(wire->line_file, "re");
-	char line[32] = "";
-	bool same = file && fgets(line, sizeof(line), file) &&
-		    !strncmp(line, wire->line, strlen(wire->line));
-
-	if (file)
-		fclose(file);
-	return same;
+	return !strncmp(file_text("%s", wire->line_file), wire->line, strlen(wire->line));
 }
 
 static void carry(const struct wire *wire, size_t from)
@@ -134,9 +115,8 @@ bool plant_start(struct bus *bus, const char *line, bool echo, const struct mete
 	int ready[2];
 	char none;
 
-	wire_log = mmap(NULL, sizeof(*wire_log), PROT_READ | PROT_WRITE,
-			MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-	if (wire_log == MAP_FAILED || pipe2(ready, O_CLOEXEC))
+	wire_log = shared_memory(sizeof(*wire_log));
+	if (pipe2(ready, O_CLOEXEC))
 		return false;
 	snprintf(wire.line_file, sizeof(wire.line_file), "/sys/class/rtu/rtu%d/line",
 		 rtu_find(bus->port));
@@ -144,13 +124,13 @@ bool plant_start(struct bus *bus, const char *line, bool echo, const struct mete
 	for (; meters->address; meters++) {
 		const char *tty = add_end(&wire, meters->fault);
 
-		if (!fork_child())
+		if (!child())
 			serve(tty, meters, ready[1]);
 	}
 	close(ready[1]);
 	if (read(ready[0], &none, 1))
 		return false;
-	bus->devices = fork_child();
+	bus->devices = child();
 	while (!bus->devices && poll(wire.ends, wire.count, -1) > 0)
 		for (size_t from = 0; from < wire.count; from++)
 			if (wire.ends[from].revents)

@@ -5,7 +5,7 @@
 /* What every test program includes, after the product's headers. */
 
 #include "command.h"
-#include "frames.h"
+#include "records.h"
 
 #include <kselftest_harness.h>
 

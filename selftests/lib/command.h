@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef SELFTESTS_COMMAND_H
-#define SELFTESTS_COMMAND_H
-
-#include <stdbool.h>
-#include <sys/types.h>
+/*
+ * Shell commands, and what they print.
+ */
+#ifndef TEST_COMMAND_H
+#define TEST_COMMAND_H
 
 #include "util.h"
+
+#include "task.h"
 
 #define OUTPUT_MAX	262144
 
@@ -24,7 +26,7 @@ bool await(struct command *command, const char *text);
 
 /* These give the exit status, or 128 plus a signal. */
 int finish(struct command *command);
-int stop(struct command *command, int signal);
+int finish_by(struct command *command, int signal);
 __printf(2, 3) int run(struct command *command, const char *format, ...);
 
 bool contains(const char *text, const char *part);
@@ -38,4 +40,4 @@ extern struct command last;
 
 #define EXPECT_RUN(status, ...)	EXPECT_TRUE(exited(&last, run(&last, __VA_ARGS__), status))
 
-#endif /* SELFTESTS_COMMAND_H */
+#endif /* TEST_COMMAND_H */

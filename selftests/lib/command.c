@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Running the programs under test.
- */
 #include <fcntl.h>
 #include <poll.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "command.h"
 
@@ -19,28 +11,25 @@ struct command last;
 
 static void start_with(struct command *command, const char *format, va_list args)
 {
-	int out[2], err[2];
+	int out[2], errors[2];
 	char *line;
 
-	if (vasprintf(&line, format, args) < 0 || pipe2(out, O_CLOEXEC) || pipe2(err, O_CLOEXEC))
-		abort();
+	MUST(vasprintf(&line, format, args) >= 0);
+	MUST(!pipe2(out, O_CLOEXEC) && !pipe2(errors, O_CLOEXEC));
 	memset(command, 0, sizeof(*command));
-	command->pid = fork();
-	if (command->pid < 0)
-		abort();
+	command->pid = child();
 	if (!command->pid) {
-		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
 		dup2(out[1], STDOUT_FILENO);
-		dup2(err[1], STDERR_FILENO);
+		dup2(errors[1], STDERR_FILENO);
 		execl("/bin/sh", "sh", "-c", line, NULL);
 		_exit(127);
 	}
 	free(line);
 	close(out[1]);
-	close(err[1]);
+	close(errors[1]);
 	command->fds[0] = out[0];
-	command->fds[1] = err[0];
+	command->fds[1] = errors[0];
 }
 
 void start(struct command *command, const char *format, ...)
@@ -86,13 +75,14 @@ int finish(struct command *command)
 
 	while (collect(command))
 		;
-	if (command->pid <= 0 || waitpid(command->pid, &status, 0) < 0)
+	if (command->pid <= 0)
 		return -1;
+	status = outcome(command->pid);
 	command->pid = 0;
-	return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+	return status < 0 ? 128 - status : status;
 }
 
-int stop(struct command *command, int signal)
+int finish_by(struct command *command, int signal)
 {
 	if (command->pid <= 0)
 		return -1;
