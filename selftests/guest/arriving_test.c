@@ -113,6 +113,19 @@ TEST_F(arriving, a_damaged_reply_gives_eagain_and_no_byte)
 	EXPECT_FRAME(SLOW_REPLY, read_frame(rig->tty, 100));
 }
 
+/* Its program relies on poll() for its timeout, and would never ask again. */
+TEST_F(arriving, a_blocking_read_does_not_outlast_a_reply_that_was_announced)
+{
+	struct rig *rig = &self->rig;
+
+	set_blocking(rig->tty, true);
+	exchange(rig, damaged(SLOW_REPLY));
+	EXPECT_EQ(POLLIN, events(rig->tty, POLLIN, 100));
+	catch_signal(SIGALRM, 0);
+	alarm(5);
+	EXPECT_EQ(128 + EAGAIN, read_once(rig->tty));
+}
+
 TEST_F(arriving, the_wait_for_a_reply_that_was_cut_short_is_bounded)
 {
 	struct rig *rig = &self->rig;
