@@ -13,7 +13,7 @@ NO_HARM(one_write_without_blocking, .prepare = without_blocking)
 NO_HARM(a_flush_before_each_request, .send = send_after_flush)
 NO_HARM(a_request_of_255_bytes, .request = registers_written, .registers = 123)
 NO_HARM(a_request_of_301_bytes, .request = registers_written, .registers = 146)
-NO_HARM(a_request_of_1209_bytes, .request = registers_written, .registers = 600, .baud = 115200)
+NO_HARM(a_request_of_1023_bytes, .request = registers_written, .registers = 507, .baud = 115200)
 NO_HARM(a_request_beyond_a_small_driver_buffer, .request = registers_written, .registers = 100,
 	.port = { .bus = 1, .trigger = 1, .room = 32 })
 

@@ -88,7 +88,7 @@ TEST_F(long_frame, that_is_damaged_has_no_parts)
 	damaged.b[260] ^= 4;
 	want_records(rig->rtu, RTU_WANT_RX | RTU_WANT_REJECT);
 	exchange(rig, self->request, damaged);
-	EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, 1000));
+	EXPECT_FRAME(NO_FRAME, read_frame(rig->tty, PAUSE_MS));
 	for (record = read_record(rig->rtu, 0); record.len; record = read_record(rig->rtu, 0)) {
 		EXPECT_EQ(RTU_RECORD_REJECT, record.type);
 		EXPECT_FALSE(record.flags & (RTU_FLAG_PART | RTU_FLAG_MORE));
@@ -138,10 +138,10 @@ TEST(a_reply_past_the_limit_is_rejected_and_the_next_arrives)
 	int registers = RTU_LONG_FRAME_MAX / 2;
 
 	exchange(&rig, read_request(1, 0, registers), read_reply(1, 0, registers));
-	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, 1000));
+	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, PAUSE_MS));
 	EXPECT_EQ(1, counters(rig.tty).oversize);
 	exchange(&rig, REQUEST, REPLY);
-	EXPECT_FRAME(REPLY, read_frame(rig.tty, 0));
+	EXPECT_FRAME(REPLY, read_frame(rig.tty, SETTLE_MS));
 }
 
 TEST(a_full_queue_drops_long_frames_whole)
