@@ -212,14 +212,29 @@ static bool answer(struct rtu_exchange *x, struct rtu_device *device, struct rtu
 	return device->private;
 }
 
-/* Whether a copy of the request was whole before a reply could be. A pty has no pace. */
+/* A pty has no pace, and no latency unless the settings give it one. */
+static bool on_a_wire(const struct rtu_exchange *x)
+{
+	return x->line->tty->driver->type != TTY_DRIVER_TYPE_PTY;
+}
+
+/* Whether a copy of the request was whole before a reply could be. */
 static bool too_early(const struct rtu_exchange *x, const struct rtu_frame *copy)
 {
 	u64 char_ns = x->line->framer.timing.char_ns;
 
-	return x->line->tty->driver->type != TTY_DRIVER_TYPE_PTY &&
-	       copy->end_ns + char_ns >= x->end_ns &&
+	return on_a_wire(x) && copy->end_ns + char_ns >= x->end_ns &&
 	       copy->end_ns < x->end_ns + x->lag_ns + copy->len * char_ns;
+}
+
+/* Whether it came while the port could still have been sitting on an echo. */
+static bool in_time_for_echo(const struct rtu_exchange *x, const struct rtu_frame *copy)
+{
+	const struct rtu_timing *timing = &x->line->framer.timing;
+
+	if (!on_a_wire(x) && settings(x)->latency_us == RTU_AUTO)
+		return copy->end_ns < x->end_ns;
+	return copy->end_ns < x->end_ns + x->lag_ns + timing->latency_ns + timing->t35_ns;
 }
 
 /* Nothing better has come than the doubtful frame, if there is one. */
@@ -235,6 +250,8 @@ void rtu_exchange_settle_locked(struct rtu_exchange *x)
 		x->device->odd = true;
 	} else if (!too_early(x, frame)) {
 		x->trusting = true;
+		if (!in_time_for_echo(x, frame))
+			frame->flags &= ~RTU_FLAG_MAYBE_ECHO;
 	} else {
 		if (x->call)
 			show_caller(x->call, frame);

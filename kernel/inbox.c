@@ -158,6 +158,7 @@ bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 /* The program begins a frame: drops what must not be taken for the reply to it. */
 void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 {
+	inbox->told = false;
 	expire(inbox, 0);
 	drop_unattended(inbox, 0);
 	inbox->closed_ns = 0;
@@ -171,6 +172,7 @@ void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 void rtu_inbox_flush_locked(struct rtu_inbox *inbox)
 {
 	inbox->flushed_ns = ktime_get_ns();
+	inbox->told = false;
 	discard(inbox, &counters(inbox)->flushed);
 	if (!inbox->awaiting)
 		inbox->program.owed = 0;
@@ -385,10 +387,14 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 
 	spin_lock_bh(&inbox->line->lock);
 	if (!*cookie) {
-		/* To a program that was told to read, 0 would mean that the port is gone. */
-		if (nonblock && inbox->told)
-			timeout = MAX_SCHEDULE_TIMEOUT;
-		ret = announce(inbox) ?: wait_for_frame(inbox, file, timeout, nonblock);
+		/*
+		 * A promise that fails gives EAGAIN: its reader expects no wait, and may
+		 * take 0 to mean that the port is gone.
+		 */
+		if (inbox->told && (nonblock || pace.min))
+			ret = wait_for_frame(inbox, file, MAX_SCHEDULE_TIMEOUT, true);
+		else
+			ret = announce(inbox) ?: wait_for_frame(inbox, file, timeout, nonblock);
 		if (ret != -ERESTARTNOINTR)
 			inbox->told = false;
 		if (ret > 0 && inbox->front.flags & RTU_INBOX_ECHO && !nonblock &&

@@ -433,9 +433,10 @@ struct rtu_filter {
  * @reply: out: the reply, which may be an exception; all zero for a broadcast
  *
  * The reply to some functions equals the request, and so does an echo. Until the
- * line has shown whether it echoes (&rtu_info.state), a lone copy is given with
- * %RTU_FLAG_MAYBE_ECHO. If it came too early for a reply, the call fails with
- * ETIMEDOUT; otherwise it succeeds. Any read request settles the question.
+ * line has shown whether it echoes (&rtu_info.state), a lone copy that comes
+ * within the port's latency is given with %RTU_FLAG_MAYBE_ECHO. If it came too
+ * early for a reply, the call fails with ETIMEDOUT; otherwise it succeeds. Any
+ * read request settles the question.
  */
 struct rtu_transaction {
 	__u32 flags;
