@@ -83,31 +83,52 @@ static void take(struct rtu_framer *f, unsigned int at, const struct rtu_match *
 	}
 }
 
-/* Delivers the earliest start that was set aside and is a frame within @len bytes, if any. */
-static bool take_aside(struct rtu_framer *f, unsigned int len, bool closed)
+/* Delivers the frame at a start that was set aside, if the first @len bytes hold one. */
+static noinline bool retry(struct rtu_framer *f, struct rtu_start *start, unsigned int len,
+			   bool closed)
 {
 	struct rtu_view v = rtu_view(f, len, closed);
+	struct rtu_start afresh = { .at = start->at };
+	enum rtu_verdict verdict;
+	struct rtu_match m;
+
+	v.reserve = closed ? RTU_CREDIT_RESERVE : 0;
+	if (len - start->at < RTU_FRAME_MIN || !rtu_afford(&v, RTU_COST_HEADER))
+		return false;
+	verdict = rtu_match_sized(&v, start->at, true, &m);
+	if (verdict == RTU_NO && closed)
+		verdict = rtu_match_unsized(&v, &afresh, &m);
+	if (verdict == RTU_YES)
+		take(f, start->at, &m, false);
+	else if (!closed)
+		start->paused = rtu_match_unfinished(&v, start->at);
+	return verdict == RTU_YES;
+}
+
+/* Gives every start that was set aside a try, now that the first @len bytes are closed. */
+static bool retry_all(struct rtu_framer *f, unsigned int len)
+{
 	struct rtu_search *s = &f->search;
 	unsigned int i;
 
-	for (i = 0; i < s->asides; i++) {
-		struct rtu_start *start = &s->aside[i], afresh = { .at = start->at };
-		enum rtu_verdict verdict;
-		struct rtu_match m;
-
-		if (closed ? len - start->at < RTU_FRAME_MIN : !start->paused)
-			continue;
-		verdict = rtu_match_sized(&v, start->at, true, &m);
-		if (verdict == RTU_NO && closed)
-			verdict = rtu_match_unsized(&v, &afresh, &m);
-		else if (verdict == RTU_NO)
-			start->paused = rtu_open_ended(f->settings.rules, v.byte + start->at);
-		if (verdict == RTU_YES) {
-			take(f, start->at, &m, false);
+	for (i = 0; i < s->asides && f->credit >= RTU_CREDIT_RESERVE + RTU_COST_HEADER; i++)
+		if (retry(f, &s->aside[i], len, true))
 			return true;
-		}
-	}
 	return false;
+}
+
+/* Gives those a try that silence has interrupted, if they have the bytes that they lacked. */
+static void retry_paused(struct rtu_framer *f)
+{
+	unsigned int i, len = rtu_window_len(&f->window);
+	struct rtu_search *s = &f->search;
+
+	for (i = 0; i < s->asides; i++) {
+		struct rtu_start *start = &s->aside[i];
+
+		if (start->paused && start->at + start->paused <= len && retry(f, start, len, false))
+			break;
+	}
 }
 
 /* The start of the frame that silence has interrupted, and that may still complete; or NULL. */
@@ -184,8 +205,6 @@ static bool worth_a_wait(const struct rtu_view *v, unsigned int at)
 {
 	const u8 *b = v->byte + at;
 
-	if (v->len - at < RTU_FRAME_MIN)
-		return false;
 	if (v->f->search.searching)
 		return rtu_match_vendor(v, at) && signs(v, at, at);
 	return rtu_match_vendor(v, at) || (modbus_user_defined(b[1]) && !modbus_stray(b[0]) &&
@@ -197,11 +216,18 @@ static enum rtu_verdict judge(struct rtu_view *v, struct rtu_match *m)
 {
 	struct rtu_search *s = &v->f->search;
 	unsigned int at = s->cursor.at;
-	bool awaited = rtu_dialog_awaits(&v->f->dialog, v->byte + at, v->len - at);
 	enum rtu_verdict verdict;
 
-	v->reserve = s->searching && !awaited ? RTU_CREDIT_RESERVE : 0;
+	if (s->searching && !rtu_dialog_awaits(&v->f->dialog, v->byte + at, v->len - at))
+		v->reserve = RTU_CREDIT_RESERVE;
+	if (v->len - at < RTU_FRAME_MIN)
+		return rtu_wait_for(v, at + RTU_FRAME_MIN);
+	if (v->f->credit < v->reserve + RTU_COST_HEADER)
+		return RTU_NO;
 	verdict = rtu_match_sized(v, at, !s->searching, m);
+	if (v->f->dialog.damaged)
+		rtu_afford(v, verdict == RTU_NO && !m->len && s->searching ? RTU_COST_NOISE :
+									     RTU_COST_HEADER);
 	if (verdict == RTU_NO && worth_a_wait(v, at))
 		verdict = rtu_match_unsized(v, &s->cursor, m);
 	if (verdict != RTU_YES)
@@ -225,26 +251,28 @@ static bool ours_unfinished(const struct rtu_view *v)
 /* No frame starts at the cursor, for now. */
 static void advance(struct rtu_view *v)
 {
+	const struct rtu_window *w = &v->f->window;
 	struct rtu_dialog *dialog = &v->f->dialog;
 	struct rtu_search *s = &v->f->search;
 	unsigned int at = s->cursor.at, have = v->len - at;
+	bool gap = at + 1 < rtu_window_len(w) && rtu_window_parted(w, at + 1);
 	const u8 *b = v->byte + at;
 
 	if ((!s->searching || rtu_dialog_awaits(dialog, b, have)) &&
 	    (have == 1 || !modbus_stray(b[1])))
 		set_aside(s, at);
-	if (!rtu_window_stray(&v->f->window, at)) {
+	if (!rtu_window_stray(w, at)) {
 		/* Damage where a reply is due is taken to be that reply. */
 		if (!s->searching && dialog->request_len && dialog->reply_len && !dialog->damaged)
 			s->claim = at + dialog->reply_len;
-		else if (!s->searching || at == s->claim)
+		else if (!gap && (!s->searching || at == s->claim))
 			s->claim = at + rtu_match_claim(v, at);
 		s->searching = true;
 		dialog->damaged = true;
 	}
 	s->cursor = (struct rtu_start) { .at = at + 1 };
 	earn(v->f, 1);
-	if (at + 1 < rtu_window_len(&v->f->window) && rtu_window_parted(&v->f->window, at + 1))
+	if (gap)
 		s->searching = false;
 }
 
@@ -255,10 +283,10 @@ static bool step(struct rtu_framer *f, enum rtu_flow flow)
 	struct rtu_search *s = &f->search;
 	unsigned int at = s->cursor.at;
 	enum rtu_verdict verdict;
-	struct rtu_match m;
+	struct rtu_match m = {};
 	bool echo = false;
 
-	if (at == v.len || (flow == RTU_FLOW_SILENT && ours_unfinished(&v)))
+	if (flow == RTU_FLOW_SILENT && ours_unfinished(&v))
 		return false;
 	/* What a paused frame has kept from the search does not run on behind the pause. */
 	if (s->searching && at < s->silence)
@@ -272,14 +300,12 @@ static bool step(struct rtu_framer *f, enum rtu_flow flow)
 	verdict = echo ? RTU_YES : judge(&v, &m);
 
 	if (verdict == RTU_WAIT) {
-		/* Any byte may complete a paused frame, or tell a reply from a retry. */
-		if (!paused_frame(&v) && !rtu_dialog_repeats(&f->dialog, v.byte + at, v.len - at))
-			s->need = v.need;
+		s->need = v.need;
 		return false;
 	}
 	if (verdict == RTU_NO)
 		advance(&v);
-	else if (!s->asides || !take_aside(f, at, true))
+	else if (!retry_all(f, at))
 		take(f, at, &m, echo);
 	return true;
 }
@@ -298,9 +324,12 @@ static void keep_unfinished(struct rtu_framer *f, enum rtu_flow flow)
 	unsigned int i, kept = 0;
 
 	for (i = 0; flow == RTU_FLOW_SILENT && i < s->asides; i++) {
-		s->aside[i].paused = true;
-		if (rtu_match_may_complete(&v, s->aside[i].at))
-			s->aside[kept++] = s->aside[i];
+		struct rtu_start *start = &s->aside[i];
+
+		if (start->paused <= v.len - start->at)
+			start->paused = rtu_match_unfinished(&v, start->at);
+		if (start->paused)
+			s->aside[kept++] = *start;
 	}
 	s->asides = kept;
 	if (s->cursor.at == v.len) {
@@ -311,7 +340,8 @@ static void keep_unfinished(struct rtu_framer *f, enum rtu_flow flow)
 	/* A burst is rejected whole, so that it counts as one fault. */
 	for (i = first_live(s); i && i < v.len && !rtu_window_parted(&f->window, i); i--)
 		;
-	reject(f, i, false);
+	if (i)
+		reject(f, i, false);
 }
 
 /* Decides as much as the @flow allows. */
@@ -319,16 +349,22 @@ void rtu_adaptive_run(struct rtu_framer *f, enum rtu_flow flow)
 {
 	struct rtu_search *s = &f->search;
 	bool closed = flow != RTU_FLOW_BUSY;
+	unsigned int i;
 
+	if (!closed)
+		retry_paused(f);
 	s->need = 0;
 	do {
-		while (s->asides && take_aside(f, rtu_window_len(&f->window), closed))
+		while (closed && retry_all(f, rtu_window_len(&f->window)))
 			;
-		while (step(f, flow))
+		while (s->cursor.at < rtu_window_len(&f->window) && step(f, flow))
 			;
-	} while (closed && s->asides && take_aside(f, rtu_window_len(&f->window), true));
+	} while (closed && retry_all(f, rtu_window_len(&f->window)));
 	if (closed)
 		keep_unfinished(f, flow);
+	for (i = 0; s->need && i < s->asides; i++)
+		if (s->aside[i].paused)
+			s->need = min(s->need, s->aside[i].at + s->aside[i].paused);
 }
 
 /* The window is full, and no verdict that is still open may stop the input. */

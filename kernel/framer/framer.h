@@ -16,7 +16,7 @@
 #include "timing.h"
 
 #define RTU_NEVER		((u64)-1 / 2)
-#define RTU_ASIDE_MAX		4U
+#define RTU_ASIDE_MAX		3U
 
 /* How a frame is sent; see rtu_framer_send(). */
 #define RTU_SEND_MORE		BIT(0)	/* it continues the last send, whose bytes it repeats */
@@ -48,13 +48,13 @@ enum rtu_flow { RTU_FLOW_BUSY, RTU_FLOW_SILENT, RTU_FLOW_OVER };
  * @at: its offset
  * @body: how many bytes from there have been ruled out as a frame's body, or 0
  * @crc: their CRC
- * @paused: silence has interrupted it, and it may still complete
+ * @paused: if silence has interrupted it, the length at which to look again; else 0
  */
 struct rtu_start {
 	unsigned int at;
 	unsigned int body;
 	u16 crc;
-	bool paused;
+	u16 paused;
 };
 
 /**

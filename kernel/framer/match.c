@@ -13,18 +13,6 @@
 /* How many stray bytes may stand between two frames that vouch for each other. */
 #define STRAYS_MAX	4
 
-/* What other work costs, in bytes of CRC. */
-#define COST_HEADER	24
-#define COST_STEP	6
-
-static bool afford(struct rtu_view *v, unsigned int cost)
-{
-	if (v->f->credit < v->reserve + cost)
-		return false;
-	v->f->credit -= cost;
-	return true;
-}
-
 /* Whether the two bytes at @b are @crc, in an order that is accepted. */
 static bool crc_stands(const struct rtu_view *v, const u8 *b, u16 crc, struct rtu_match *m)
 {
@@ -38,7 +26,9 @@ static bool crc_stands(const struct rtu_view *v, const u8 *b, u16 crc, struct rt
 
 static bool spoiled(struct rtu_view *v, unsigned int at, unsigned int len)
 {
-	while (v->f->window.flagged && len--)
+	if (!v->f->window.flagged)
+		return false;
+	while (len--)
 		if (rtu_window_mark(&v->f->window, at++) & RTU_MARK_SPOILED)
 			return true;
 	return false;
@@ -54,13 +44,13 @@ bool rtu_match_crc(struct rtu_view *v, unsigned int at, struct rtu_match *m)
 	       !spoiled(v, at, m->len);
 }
 
-static enum rtu_verdict try_length(struct rtu_view *v, unsigned int at, unsigned int len,
-				   u32 flags, struct rtu_match *m)
+static inline enum rtu_verdict try_length(struct rtu_view *v, unsigned int at, unsigned int len,
+					  u32 flags, struct rtu_match *m)
 {
 	*m = (struct rtu_match) { .len = len, .flags = flags };
 	if (at + len > v->len)
 		return rtu_wait_for(v, at + len);
-	return len && afford(v, len) && rtu_match_crc(v, at, m) ? RTU_YES : RTU_NO;
+	return len && rtu_afford(v, len) && rtu_match_crc(v, at, m) ? RTU_YES : RTU_NO;
 }
 
 /* The length that the header at @at gives a frame of this @kind, or 0. */
@@ -120,21 +110,23 @@ static unsigned int unsized_max(const struct rtu_view *v, unsigned int at)
 	return awaited ? RTU_LONG_FRAME_MAX : MODBUS_FRAME_MAX;
 }
 
-/* Whether more bytes could make a frame of those from @at. */
-bool rtu_match_may_complete(const struct rtu_view *v, unsigned int at)
+/* If more bytes could make a frame of those from @at, how many to ask again at; else 0. */
+unsigned int rtu_match_unfinished(const struct rtu_view *v, unsigned int at)
 {
 	struct rtu_view open = rtu_view(v->f, v->len, false);
 	unsigned int have = v->len - at;
 	const u8 *b = v->byte + at;
 	struct rtu_match m;
 
-	if (spoiled(&open, at, have))
-		return false;
 	if (have < RTU_FRAME_MIN)
-		return b[0] != 0xff || rtu_dialog_knows(&v->f->dialog, 0xff);
+		return b[0] != 0xff || rtu_dialog_knows(&v->f->dialog, 0xff) ? RTU_FRAME_MIN : 0;
+	if (!rtu_afford(&open, RTU_COST_HEADER))
+		return 0;
+	if (rtu_match_sized(&open, at, true, &m) == RTU_WAIT)
+		return open.need - at;
 	if (rtu_open_ended(v->f->settings.rules, b) && have < unsized_max(v, at))
-		return true;
-	return rtu_match_sized(&open, at, true, &m) == RTU_WAIT;
+		return unsized_max(v, at);
+	return 0;
 }
 
 /* The first offset from @at on that is not among a few stray bytes. */
@@ -167,10 +159,10 @@ static enum rtu_verdict scan(struct rtu_view *v, struct rtu_start *start, struct
 	}
 	while (start->body + RTU_CRC_SIZE <= have) {
 		*m = (struct rtu_match) { .len = start->body + RTU_CRC_SIZE };
-		if (!afford(v, COST_STEP))
+		if (!rtu_afford(v, RTU_COST_STEP))
 			return RTU_NO;
 		if (crc_stands(v, b + start->body, start->crc, m))
-			return afford(v, m->len) && !spoiled(v, at, m->len) ? RTU_YES : RTU_NO;
+			return rtu_afford(v, m->len) && !spoiled(v, at, m->len) ? RTU_YES : RTU_NO;
 		start->crc = crc16(start->crc, b + start->body++, 1);
 	}
 	return have == most ? RTU_NO : rtu_wait_for(v, v->len + 1);
@@ -184,7 +176,7 @@ enum rtu_verdict rtu_match_any(struct rtu_view *v, unsigned int at, struct rtu_m
 
 	if (v->len - at < RTU_FRAME_MIN)
 		return rtu_wait_for(v, at + RTU_FRAME_MIN);
-	if (!afford(v, COST_HEADER))
+	if (!rtu_afford(v, RTU_COST_HEADER))
 		return RTU_NO;
 	if (rtu_open_ended(v->f->settings.rules, v->byte + at) && !modbus_stray(v->byte[at])) {
 		verdict = scan(v, &(struct rtu_start) { .at = at }, m);
@@ -292,6 +284,12 @@ enum rtu_verdict rtu_match_sized(struct rtu_view *v, unsigned int at, bool due,
 
 	kind = likely_kind(v, at);
 	first = header_length(v, at, kind);
+	if (first > have && !v->closed) {
+		/* The next byte may yet show a retry to be the reply. */
+		if (have < sizeof(dialog->request) && rtu_dialog_repeats(dialog, b, have))
+			first = have + 1;
+		return rtu_wait_for(v, at + first);
+	}
 	second = header_length(v, at, !kind);
 	if (first == second) {
 		if (!first && due && !modbus_stray(b[0]))

@@ -8,9 +8,14 @@
  * Input can be made to look like a long frame at every offset, so the CRC runs on
  * credit, counted in bytes. The reserve is for where a frame is due.
  */
-#define RTU_CREDIT_PER_BYTE	32
+#define RTU_CREDIT_PER_BYTE	22
 #define RTU_CREDIT_RESERVE	8192
-#define RTU_CREDIT_MAX		32768U
+#define RTU_CREDIT_MAX		131072U
+
+/* What other work costs. Plain noise must pay for itself. */
+#define RTU_COST_NOISE		18
+#define RTU_COST_HEADER		96
+#define RTU_COST_STEP		5
 
 enum rtu_verdict { RTU_NO, RTU_YES, RTU_WAIT };
 
@@ -58,6 +63,14 @@ static inline enum rtu_verdict rtu_wait_for(struct rtu_view *v, unsigned int len
 	return v->closed ? RTU_NO : RTU_WAIT;
 }
 
+static inline bool rtu_afford(struct rtu_view *v, unsigned int cost)
+{
+	if (v->f->credit < v->reserve + cost)
+		return false;
+	v->f->credit -= cost;
+	return true;
+}
+
 /* Whether a late batch starts at @at. */
 static inline bool rtu_match_late(const struct rtu_view *v, unsigned int at)
 {
@@ -66,7 +79,7 @@ static inline bool rtu_match_late(const struct rtu_view *v, unsigned int at)
 
 bool rtu_match_crc(struct rtu_view *v, unsigned int at, struct rtu_match *m);
 unsigned int rtu_match_claim(const struct rtu_view *v, unsigned int at);
-bool rtu_match_may_complete(const struct rtu_view *v, unsigned int at);
+unsigned int rtu_match_unfinished(const struct rtu_view *v, unsigned int at);
 enum rtu_verdict rtu_match_sized(struct rtu_view *v, unsigned int at, bool due,
 				 struct rtu_match *m);
 bool rtu_match_vendor(const struct rtu_view *v, unsigned int at);

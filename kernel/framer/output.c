@@ -171,12 +171,14 @@ void rtu_output_fault(struct rtu_framer *f, unsigned int len, bool more)
 /* A fault ends at a gap, or where its header says if another header stands there. */
 static unsigned int fault_length(const struct rtu_view *v)
 {
-	unsigned int claim = v->f->oversize ? 0 : rtu_match_claim(v, 0), len;
+	unsigned int claim = 0, len;
 
-	for (len = 1; len < v->len; len++)
-		if (rtu_window_parted(&v->f->window, len) ||
-		    (len == claim && rtu_match_claim(v, len)))
+	for (len = 1; len < v->len && !rtu_window_parted(&v->f->window, len); len++) {
+		if (len == RTU_FRAME_MIN && !v->f->oversize)
+			claim = rtu_match_claim(v, 0);
+		if (len == claim && rtu_match_claim(v, len))
 			break;
+	}
 	return len;
 }
 

@@ -6,8 +6,8 @@
  *	--toggle-collect=rtu_framer_expire framer_cost INPUT SCALE
  *
  * It prints how many bytes it fed; SCALE multiplies that. INPUT is "clean", for
- * generated traffic behind a 16550's FIFO, "long", for reads of 125 registers
- * there, or "worst".
+ * generated traffic behind a 16550's FIFO, "master", for its replies alone when
+ * the requests are ours, "long", for reads of 125 registers there, or "worst".
  */
 #include <stdlib.h>
 
@@ -40,17 +40,22 @@ static void pass_time(u64 until_ns)
 		rtu_framer_expire(&framer, rtu_framer_deadline(&framer));
 }
 
-static void feed_clean(unsigned int scale)
+static void feed_clean(unsigned int scale, unsigned int traits)
 {
 	struct trace trace;
 
-	generate(&trace, &traffic_kinds[0], &port_models[1], 1000 * scale, 1);
+	generate(&trace, &(struct traffic_kind) { "clean", traits }, &port_models[1],
+		 1000 * scale, 1);
 	start(trace.baud);
 	for (size_t i = 0, len; i < trace.data.count; i++) {
 		const u8 *bytes = frames_get(&trace.data, i, &len);
+		struct rtu_frame sent = { .data = bytes, .len = len };
 
 		pass_time(trace.steps[i].ns);
-		rtu_framer_receive(&framer, bytes, NULL, len, trace.steps[i].ns);
+		if (trace.steps[i].type == STEP_TX)
+			rtu_framer_send(&framer, &sent, 0);
+		else
+			rtu_framer_receive(&framer, bytes, NULL, len, trace.steps[i].ns);
 	}
 	if (framer.counters.rejected_bytes)
 		errx(1, "the framer rejected clean traffic");
@@ -83,28 +88,20 @@ static void feed_long(unsigned int scale)
 }
 
 /*
- * The dearest input that a hill-climbing search has found. Bytes come singly,
- * and spell headers of unknown length whose address and function are in use.
+ * The dearest input that a hill-climbing search has found. Silence follows each
+ * byte, so each may start a frame, and its address and function are in use.
  */
 static void feed_worst(unsigned int scale)
 {
-	static const struct {
-		u8 byte, pause_chars;
-	} pattern[] = {
-		{ 0x41, 0 }, { 0x15, 0 }, { 0x00, 3 }, { 0x2b, 3 }, { 0x08, 0 }, { 0x2b, 3 },
-		{ 0x46, 0 }, { 0x6f, 0 }, { 0x00, 0 }, { 0x01, 200 }, { 0x08, 0 }, { 0x41, 0 },
-		{ 0x01, 0 },
-	};
-
 	start(19200);
 	for (u8 used = 1; used <= FN_GE_SCRATCH_PAD; used++)
 		feed_frame(&(struct frame) { 6, { used, used, 0, 0, 0, 1 } });
 	for (size_t i = 0; i < 100000UL * scale; i++) {
-		size_t at = i % ARRAY_SIZE(pattern);
-		u64 now_ns = framer.last_ns + (1 + pattern[at].pause_chars) * framer.timing.char_ns;
+		u64 now_ns = framer.last_ns + 200 * framer.timing.char_ns;
+		u8 byte = i % 2 ? FN_SERVER_ID : FN_EVENT_COUNTER;
 
 		pass_time(now_ns);
-		rtu_framer_receive(&framer, &pattern[at].byte, NULL, 1, now_ns);
+		rtu_framer_receive(&framer, &byte, NULL, 1, now_ns);
 	}
 }
 
@@ -113,15 +110,17 @@ int main(int argc, char **argv)
 	int scale = argc == 3 ? atoi(argv[2]) : 0;
 
 	if (scale < 1 || scale > 1000)
-		errx(2, "usage: framer_cost clean|long|worst SCALE, with SCALE from 1 to 1000");
+		errx(2, "usage: framer_cost clean|master|long|worst SCALE, from 1 to 1000");
 	if (!strcmp(argv[1], "clean"))
-		feed_clean(scale);
+		feed_clean(scale, 0);
+	else if (!strcmp(argv[1], "master"))
+		feed_clean(scale, MASTER);
 	else if (!strcmp(argv[1], "long"))
 		feed_long(scale);
 	else if (!strcmp(argv[1], "worst"))
 		feed_worst(scale);
 	else
-		errx(2, "no input is called %s; there are clean, long and worst", argv[1]);
+		errx(2, "no input is called %s; there are clean, master, long and worst", argv[1]);
 	pass_time(RTU_NEVER);
 	printf("%llu\n", framer.counters.rx_bytes);
 	return 0;
