@@ -15,9 +15,9 @@
 #include "match.h"
 #include "output.h"
 
-static void earn(struct rtu_framer *f, unsigned int bytes)
+static void earn(struct rtu_framer *f, unsigned int credit)
 {
-	f->credit = min(f->credit + bytes * RTU_CREDIT_PER_BYTE, RTU_CREDIT_MAX);
+	f->credit = min(f->credit + credit, RTU_CREDIT_MAX);
 }
 
 /* The first @len bytes have left the window. */
@@ -62,7 +62,7 @@ static void take(struct rtu_framer *f, unsigned int at, const struct rtu_match *
 		rtu_output_echo(f, m->len);
 	else
 		rtu_output_frame(f, m->len, m->flags);
-	earn(f, m->len);
+	earn(f, m->len * RTU_CREDIT_DELIVERED);
 
 	if (s->cursor.at <= m->len) {
 		s->cursor = (struct rtu_start) {};
@@ -126,7 +126,8 @@ static void retry_paused(struct rtu_framer *f)
 	for (i = 0; i < s->asides; i++) {
 		struct rtu_start *start = &s->aside[i];
 
-		if (start->paused && start->at + start->paused <= len && retry(f, start, len, false))
+		if (start->paused && start->at + start->paused <= len &&
+		    retry(f, start, len, false))
 			break;
 	}
 }
@@ -271,7 +272,7 @@ static void advance(struct rtu_view *v)
 		dialog->damaged = true;
 	}
 	s->cursor = (struct rtu_start) { .at = at + 1 };
-	earn(v->f, 1);
+	earn(v->f, RTU_CREDIT_SKIPPED);
 	if (gap)
 		s->searching = false;
 }

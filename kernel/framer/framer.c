@@ -201,7 +201,7 @@ void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int
 		frame->flags |= rtu_kind_flag(kind);
 	}
 	/* Closing a frame must not bring back an echo or a reply that has come already. */
-	if (how & RTU_SEND_MORE && len == f->sent_len) {
+	if (how & RTU_SEND_MORE && len == f->sent_len && !memcmp(b, f->echo.byte, len)) {
 		f->echo.open = how & RTU_SEND_OPEN;
 	} else {
 		f->dialog = f->before;

@@ -6,9 +6,11 @@
 
 /*
  * Input can be made to look like a long frame at every offset, so the CRC runs on
- * credit, counted in bytes. The reserve is for where a frame is due.
+ * credit, counted in bytes. Each byte that is delivered or skipped earns some. The
+ * reserve is for where a frame is due.
  */
-#define RTU_CREDIT_PER_BYTE	22
+#define RTU_CREDIT_DELIVERED	64
+#define RTU_CREDIT_SKIPPED	22
 #define RTU_CREDIT_RESERVE	8192
 #define RTU_CREDIT_MAX		131072U
 

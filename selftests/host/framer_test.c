@@ -210,7 +210,7 @@ static struct score score_ports(uint64_t *seed, const struct traffic_kind *kind,
 
 TEST_F_TIMEOUT(framer, pauses_and_deep_fifos_cost_no_frame, TIMEOUT_S)
 {
-	static const struct traffic_kind ours = { "nested/master/paused", MASTER | PAUSES | NESTED };
+	static const struct traffic_kind ours = { "master/paused", MASTER | PAUSES | NESTED };
 	static const struct traffic_kind seen = { "vendor/paused", PAUSES | VENDOR };
 	static const struct traffic_kind deep = { "vendor/deep", VENDOR };
 	struct score score;
@@ -233,7 +233,7 @@ TEST_F_TIMEOUT(framer, two_faults_at_once_stay_within_their_limits, TIMEOUT_S)
 		size_t missed, invented;
 	} limits[] = {
 		{ { "glitch/vendor", GLITCH | VENDOR }, 3, 3 },
-		{ { "damage/vendor", DAMAGE | VENDOR }, 25, 1 },
+		{ { "damage/vendor", DAMAGE | VENDOR }, 20, 1 },
 		{ { "damage/nested", DAMAGE | NESTED }, 2, 2 },
 		{ { "nested/paused", NESTED | PAUSES }, 3, 3 },
 	};

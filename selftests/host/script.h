@@ -146,8 +146,8 @@ static void script_step(struct script *s, bool keep_mode)
 		break;
 	case SCRIPT_SEND:
 		if (s->len)
-			feed_tx(&s->feed, s->now_ns, s->wire, min_t(size_t, s->len, RTU_LONG_FRAME_MAX),
-				count / 2 % 16);
+			feed_tx(&s->feed, s->now_ns, s->wire,
+				min_t(size_t, s->len, RTU_LONG_FRAME_MAX), count / 2 % 16);
 		s->len = count % 2 ? s->len : 0;
 		break;
 	case SCRIPT_SET:
