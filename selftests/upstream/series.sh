@@ -83,7 +83,7 @@ add_discipline() {
 	lay "$driver" "$TOP"/kernel/*.[ch]
 	edit "$driver/main.c" '/^MODULE_VERSION/d'
 	sed '/^config N_RTU_KUNIT/,$d' "$here/Kconfig" | sed '$d' >"$driver/Kconfig"
-	# shellcheck disable=SC2016 # make's variable
+	# shellcheck disable=SC2016,SC2035 # make's variable, and our own files
 	(cd "$driver" && printf '# SPDX-License-Identifier: GPL-2.0\n\n%s\n\n' \
 		'obj-$(CONFIG_N_RTU) += n_rtu.o' && objects n_rtu-y *.c framer/*.c) >"$driver/Makefile"
 	edit drivers/tty/Kconfig "s|^config N_GSM\$|source \"$driver/Kconfig\"\n\n&|"
@@ -120,7 +120,7 @@ add_manual() {
 		printf '   %s\n' "${pages[@]}"
 	} >"$manual/index.rst"
 	edit "$manual/abi.rst" -e 's|include:: _build/abi.inc|kernel-doc:: include/uapi/linux/rtu.h|' \
-		-e '/^``n_rtu`` registers/,/^``ldisc=``/c The discipline is N_RTU. Attaching, with'
+		-e '/^..n_rtu.. registers/,/^..ldisc=/c The discipline is N_RTU. Attaching, with'
 	edit "$manual/design.rst" -e "/^The module reads/,/^Locking and/c Locking and lifetimes" \
 		-e "s|include:: _build/locking.inc|kernel-doc:: $driver/port.h\n   :doc: Locking and lifetimes|"
 	edit "$manual/limits.rst" '/^Discipline 29/,/^$/d'

@@ -8,6 +8,7 @@
 #   arm64                the same for arm64, and in userland/ its guest's programs
 #   debug, kcsan, armhf  built from Debian's source with the fragments in config/
 #   source               the unpacked source, which also has checkpatch
+#   newest-source        the newest that Debian offers
 #
 # Its kernel_dir then has vmlinuz, build (the KDIR) and, for a binary kernel,
 # lib/modules. The exit status is 4 if this Debian release cannot have the kernel.
@@ -55,8 +56,8 @@ unpack() {
 
 unpack_source() {
 	cd "$dir"
-	unpack linux-source-6.12
-	tar --strip-components=1 -xf usr/src/linux-source-6.12.tar.xz
+	unpack "$1"
+	tar --strip-components=1 -xf "usr/src/$1.tar.xz"
 	rm -r usr/src usr/share
 }
 
@@ -119,7 +120,7 @@ built() {
 }
 
 case $name in
-5.10 | 6.1 | 6.12 | 6.12-rt | newest | debug | kcsan | armhf | arm64 | source) ;;
+5.10 | 6.1 | 6.12 | 6.12-rt | newest | debug | kcsan | armhf | arm64 | source | newest-source) ;;
 *) die "no kernel is called $name; see the top of $0" ;;
 esac
 
@@ -131,7 +132,7 @@ rm -rf "$dir"
 mkdir "$dir"
 
 case $name in
-source) slowly "fetching Debian's linux-source-6.12" "$dir/log" unpack_source ;;
+source) slowly "fetching Debian's linux-source-6.12" "$dir/log" unpack_source linux-source-6.12 ;;
 6.1) binary '6\.1\.0-[0-9]+-amd64' ;;
 6.12) binary '6\.12\.[0-9]+\+deb[0-9.+]+-amd64' ;;
 6.12-rt) binary '6\.12\.[0-9]+\+deb[0-9.+]+-rt-amd64' ;;
@@ -140,6 +141,11 @@ armhf) built arch/arm/boot/zImage ;;
 5.10)
 	use_archive amd64 "$(apt_source Debian) bullseye"
 	binary '5\.10\.0-[0-9]+-amd64'
+	;;
+newest-source)
+	use_archive amd64 "$(apt_source Debian) trixie-backports"
+	package=$(apt-cache pkgnames linux-source- | sort -V | tail -n 1)
+	slowly "fetching Debian's $package" "$dir/log" unpack_source "$package"
 	;;
 newest)
 	if [ "$(codename)" != trixie ]; then
