@@ -22,7 +22,7 @@ declare -A groups=(
 	[bench]="valgrind python3-matplotlib"
 	[install]="debootstrap dpkg-dev debhelper dh-dkms lintian git e2fsprogs
 		build-essential fakeroot"
-	[upstream]="patch rsync python3"
+	[upstream]="patch rsync python3 libcap-dev"
 	[minimal]="debootstrap debian-archive-keyring git util-linux"
 )
 
