@@ -62,15 +62,15 @@ unpack_source() {
 }
 
 unpack_binary() {
-	local release=$1 parts
+	local release=$1 image=$2 parts
 
 	# Whatever the kernel is for, the build's tools run here.
-	mapfile -t parts < <(apt-cache depends "linux-"{headers,image}"-$release" | awk '
+	mapfile -t parts < <(apt-cache depends "linux-headers-$release" "$image" | awk '
 		{ gsub(/[<>]|:[a-z0-9]+>?$/, "", $2) }
 		$1 == "Depends:" && $2 ~ /^linux-kbuild/ { print $2 ":amd64" }
 		$1 == "Depends:" && $2 ~ /^linux-(headers|base|binary|modules)-/ { print $2 }' | sort -u)
 	cd "$dir"
-	unpack "linux-image-$release" "linux-headers-$release" "${parts[@]}"
+	unpack "$image" "linux-headers-$release" "${parts[@]}"
 	[ -d lib ] || ln -s usr/lib lib
 	sed -Ei "s|([ =])/usr/src/|\1$dir/usr/src/|" "usr/src/linux-headers-$release/Makefile"
 	ln -s "usr/src/linux-headers-$release" build
@@ -84,16 +84,22 @@ unpack_userland() {
 	unpack busybox-static libmodbus5 libmodbus-dev mbpoll util-linux
 }
 
+# binary PATTERN: the newest such release that has both headers and an image. Debian
+# keeps old images without their headers, and signs a new image some days late.
 binary() {
-	local release
+	local release image
 
-	release=$(apt-cache pkgnames linux-image- | sed -En "s/^linux-image-($1)\$/\1/p" |
-		sort -V | tail -n 1)
-	if [ -z "$release" ]; then
-		say "apt knows no $name kernel"
-		exit 4
-	fi
-	slowly "fetching Debian's kernel $release" "$dir/log" unpack_binary "$release"
+	for release in $(apt-cache pkgnames linux-headers- |
+		sed -En "s/^linux-headers-($1)\$/\1/p" | sort -Vr); do
+		for image in "linux-image-$release"{,-unsigned}; do
+			[ -n "$(apt-cache show "$image" 2>/dev/null)" ] || continue
+			slowly "fetching Debian's kernel $release" "$dir/log" \
+				unpack_binary "$release" "$image"
+			return
+		done
+	done
+	say "apt knows no $name kernel"
+	exit 4
 }
 
 compile() {
