@@ -99,15 +99,16 @@ TEST(a_bad_ioctl_changes_nothing)
 	EXPECT_EQ(0, memcmp(&before, &after, sizeof(after)));
 }
 
+/* The line is slow, so that a third of a character outlasts the debug kernel's chores. */
 TEST(strict_mode_keeps_t15_and_t35)
 {
-	struct rig rig = rig_open(9600, BYTE_PORT);
+	struct rig rig = rig_open(300, BYTE_PORT);
 
 	configure(rig.tty, "mode=strict");
 	say_with_pause(&rig, REQUEST, rig.char_ns * 12 / 10);
-	EXPECT_FRAME(REQUEST, read_frame(rig.tty, SETTLE_MS));
+	EXPECT_FRAME(REQUEST, read_frame(rig.tty, 1000));
 	say_with_pause(&rig, REQUEST, rig.char_ns * 18 / 10);
-	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, SETTLE_MS));
+	EXPECT_FRAME(NO_FRAME, read_frame(rig.tty, 1000));
 	EXPECT_EQ(1, counters(rig.tty).gap_errors);
 
 	write_frame(rig.peer, REQUEST);
