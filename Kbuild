@@ -8,7 +8,7 @@ ccflags-y := -I$(src)/uapi -include $(src)/kernel/compat.h -std=gnu11
 n_rtu-y := $(addprefix kernel/, \
 	main.o ldisc.o native.o shared.o serial.o sysfs.o ioctl.o port.o nodes.o \
 	bus.o turn.o exchange.o loopback.o party.o transmit.o piece.o \
-	inbox.o program.o tap.o queue.o line.o tty_core.o compat.o)
+	inbox.o program.o tap.o queue.o line.o fifo.o tuning.o tty_core.o compat.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o strict.o adaptive.o output.o match.o dialog.o echo.o \
@@ -17,4 +17,4 @@ n_rtu-y += $(addprefix kernel/framer/, \
 # With N_RTU_KUNIT=y the module runs its unit tests as it loads.
 n_rtu-$(N_RTU_KUNIT) += $(addprefix kernel/tests/, \
 	line.o script.o scene.o timing.o settings.o length.o strict.o adaptive.o \
-	damage.o replies.o sending.o queue.o)
+	damage.o replies.o sending.o queue.o fifo.o)

@@ -205,10 +205,8 @@ static int announce(struct rtu_inbox *inbox)
 		inbox->taken = 0;
 	rtu_program_looked(&inbox->program, unread(inbox));
 
-	if (unread(inbox) && inbox->owner != task_tgid(current)) {
-		put_pid(inbox->owner);
-		inbox->owner = get_pid(task_tgid(current));
-	}
+	if (unread(inbox))
+		rtu_hold_pid(&inbox->owner, task_tgid(current));
 	return unread(inbox);
 }
 

@@ -24,7 +24,9 @@ void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info)
 	info->latency_us = rounded_us(timing->latency_ns);
 	info->tx_gap_us = rounded_us(timing->tx_gap_ns);
 	info->opens = rtu_tty_opens(tty);
-	info->state = rtu_tty_state(tty) |
+	info->fifo_idle_us = div_u64(port->line.fifo.idle_ns, NSEC_PER_USEC);
+	info->fifo_trigger = port->line.fifo.trigger;
+	info->state = rtu_tty_state(tty) | (port->tuning.low_latency ? RTU_STATE_LOW_LATENCY : 0) |
 		      rtu_loopback_state(&port->bus.loopback, &port->line.framer, ktime_get_ns());
 }
 
@@ -76,6 +78,8 @@ static noinline_for_stack int set_settings(struct rtu_port *port, const void __u
 		rtu_bus_update_locked(&port->bus);
 	}
 	spin_unlock_bh(&port->line.lock);
+	if (!err && change.mask & RTU_SET_UNTUNED)
+		rtu_tuning_update(&port->tuning);
 	return err;
 }
 

@@ -65,8 +65,10 @@ static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 	rtu_inbox_flush_locked(&port->inbox);
 	spin_unlock_bh(&port->line.lock);
 	/* Only the last close sets this, and then it is our caller. */
-	if (rtu_tty_closing(tty))
+	if (rtu_tty_closing(tty)) {
 		rtu_turns_vacate(&port->bus.turns);
+		rtu_tuning_update(&port->tuning);
+	}
 }
 
 static ssize_t rtu_ldisc_read(struct tty_struct *tty, struct file *file, u8 *buf, size_t size,

@@ -25,6 +25,7 @@ void rtu_line_configure_locked(struct rtu_line *line, const struct rtu_settings 
 
 	rtu_timing_init(&timing, settings, line->info.baud, line->info.char_bits);
 	rtu_framer_configure(&line->framer, settings, &timing);
+	rtu_fifo_configure(&line->fifo, timing.char_ns, line->info.char_bits);
 }
 
 char rtu_parity_letter(tcflag_t cflag)

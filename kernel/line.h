@@ -7,7 +7,7 @@
 #include <linux/tty.h>
 #include <linux/wait.h>
 
-#include "framer/framer.h"
+#include "fifo.h"
 
 /**
  * struct rtu_line - what every part of a port stands on
@@ -19,6 +19,7 @@
  * @cflag: the tty's c_cflag
  * @timer: fires at the next deadline, or before
  * @timer_ns: when it will, or RTU_NEVER
+ * @fifo: what the port's batches say of silence
  * @framer: the receiver, which also keeps the settings and the counters
  */
 struct rtu_line {
@@ -30,6 +31,7 @@ struct rtu_line {
 	tcflag_t cflag;
 	struct hrtimer timer;
 	u64 timer_ns;
+	struct rtu_fifo fifo;
 	struct rtu_framer framer;
 };
 

@@ -7,7 +7,6 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 
-#include "framer/dialog.h"
 #include "framer/length.h"
 #include "loopback.h"
 

@@ -39,10 +39,7 @@ void rtu_party_leave_locked(struct rtu_parties *parties, struct rtu_party *party
 /* Names @party after the caller. */
 void rtu_party_sends_locked(struct rtu_party *party)
 {
-	if (party->pid != task_tgid(current)) {
-		put_pid(party->pid);
-		party->pid = get_pid(task_tgid(current));
-	}
+	rtu_hold_pid(&party->pid, task_tgid(current));
 }
 
 struct rtu_party *rtu_party_find_locked(struct rtu_parties *parties, u64 least_id)

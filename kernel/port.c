@@ -36,10 +36,15 @@ static void dispatch(struct rtu_framer *framer, const struct rtu_frame *emitted)
 
 void rtu_port_receive(struct rtu_port *port, const u8 *bytes, const u8 *flags, size_t count)
 {
-	spin_lock_bh(&port->line.lock);
-	rtu_framer_receive(&port->line.framer, bytes, flags, count, ktime_get_ns());
+	struct rtu_line *line = &port->line;
+	u64 before_ns;
+
+	spin_lock_bh(&line->lock);
+	before_ns = line->framer.last_ns;
+	rtu_framer_receive(&line->framer, bytes, flags, count, ktime_get_ns());
+	rtu_fifo_note(&line->fifo, &line->framer, flags, count, line->framer.last_ns - before_ns);
 	rtu_bus_update_locked(&port->bus);
-	spin_unlock_bh(&port->line.lock);
+	spin_unlock_bh(&line->lock);
 }
 
 static enum hrtimer_restart on_timer(struct hrtimer *timer)
@@ -120,6 +125,7 @@ static void shut_down(struct rtu_port *port)
 
 	rtu_turns_vacate(&port->bus.turns);
 	hrtimer_cancel(&line->timer);
+	rtu_tuning_update(&port->tuning);
 	rtu_port_put(port);
 }
 
@@ -139,6 +145,7 @@ static struct rtu_port *new_port(struct tty_struct *tty)
 
 	kref_init(&port->kref);
 	rtu_line_init(&port->line, tty, dispatch, on_timer);
+	rtu_tuning_init(&port->tuning, &port->line);
 	rtu_taps_init(&port->taps, &port->line);
 	rtu_bus_init(&port->bus, &port->line, &port->taps);
 	parties = &port->bus.parties;
@@ -148,6 +155,7 @@ static struct rtu_port *new_port(struct tty_struct *tty)
 	down_read(&tty->termios_rwsem);
 	rtu_port_follow_termios(port);
 	up_read(&tty->termios_rwsem);
+	rtu_tuning_update(&port->tuning);
 	return port;
 }
 

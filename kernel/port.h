@@ -6,6 +6,7 @@
 
 #include "bus.h"
 #include "nodes.h"
+#include "tuning.h"
 
 /**
  * DOC: Locking and lifetimes
@@ -15,7 +16,7 @@
  * taken with bottom halves off, because the timer runs in one. It is never held
  * across a call into the tty driver or a copy to user space. Only the locks of
  * wait queues, fasync and hrtimers nest inside it. Outside it, each open of
- * /dev/ttyRTUN has a mutex for its writers.
+ * /dev/ttyRTUN has a mutex for its writers, and the tuning has one.
  *
  * Four kinds of caller meet at a port:
  *
@@ -39,6 +40,9 @@
  * from another face has no open of the tty to prevent that. But the tty core
  * first marks the tty as closing and calls ->flush_buffer(), which then empties
  * the queue in the same way. rtu_line_down_locked() keeps it empty.
+ *
+ * Both of these also put the tuning back, and so wait for its mutex. Whoever holds
+ * that may use the tty if the line was not down, or if the tuning is still in force.
  */
 
 /**
@@ -50,6 +54,7 @@
  * @native: /dev/rtuN, likewise
  * @account_ns: the account that the two share
  * @inbox: what waits to be read from the tty
+ * @tuning: what the driver was asked for
  * @line: the lock, the tty and the receiver
  * @bus: the sending side
  */
@@ -61,6 +66,7 @@ struct rtu_port {
 	struct rtu_party native;
 	u64 account_ns;
 	struct rtu_inbox inbox;
+	struct rtu_tuning tuning;
 	struct rtu_line line;
 	struct rtu_bus bus;
 };

@@ -18,15 +18,9 @@ void rtu_program_forget(struct rtu_program *program)
 /* The caller has written a request that wants a reply. */
 void rtu_program_asked(struct rtu_program *program)
 {
-	if (program->asker != task_pid(current)) {
-		put_pid(program->asker);
-		program->asker = get_pid(task_pid(current));
-	}
-	if (program->process != task_tgid(current)) {
-		put_pid(program->process);
-		program->process = get_pid(task_tgid(current));
+	rtu_hold_pid(&program->asker, task_pid(current));
+	if (rtu_hold_pid(&program->process, task_tgid(current)))
 		program->impatient = false;
-	}
 	program->owed++;
 	program->missed = false;
 }

@@ -31,6 +31,16 @@ static inline bool rtu_process_lives(struct pid *process)
 	return process && pid_has_task(process, PIDTYPE_TGID);
 }
 
+/* Makes *@held a reference to @pid, and says whether that is a change. */
+static inline bool rtu_hold_pid(struct pid **held, struct pid *pid)
+{
+	if (*held == pid)
+		return false;
+	put_pid(*held);
+	*held = get_pid(pid);
+	return true;
+}
+
 static inline void rtu_program_read(struct rtu_program *program)
 {
 	if (program->owed)

@@ -114,6 +114,11 @@ static ssize_t switch_show(struct rtu_port *port, size_t offset, char *buf)
 	return sysfs_emit(buf, "%s\n", on ? "on" : "off");
 }
 
+static ssize_t tune_show(struct rtu_port *port, size_t offset, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", port->line.framer.settings.untuned ? "off" : "on");
+}
+
 static ssize_t address_show(struct rtu_port *port, size_t offset, char *buf)
 {
 	DECLARE_BITMAP(set, 256);
@@ -174,6 +179,7 @@ static struct attribute *settings_attrs[] = {
 	SETTING(guard_ms, number_show),
 	SETTING(hold_ms, number_show),
 	SETTING(listen_only, switch_show),
+	ATTRIBUTE("tune", tune_show, 0),
 	SETTING(address, address_show),
 	SETTING(rules, rules_show),
 	NULL

@@ -169,7 +169,10 @@ int rtu_transmit_drain_locked(struct rtu_transmitter *tx, struct file *tty_file)
 
 static u64 quiet_ns(const struct rtu_transmitter *tx)
 {
-	return max(rtu_framer_quiet_ns(&tx->line->framer),
+	const struct rtu_framer *framer = &tx->line->framer;
+	u64 past_ns = framer->settings.untuned ? 0 : tx->line->fifo.silence_ns;
+
+	return max(rtu_framer_quiet_ns(framer, past_ns),
 		   surely_sent_ns(tx) + timing(tx)->tx_gap_ns);
 }
 

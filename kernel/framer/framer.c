@@ -156,10 +156,10 @@ void rtu_framer_finish(struct rtu_framer *f)
 	f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
 }
 
-/* When we may send, for all that has been received so far. */
-u64 rtu_framer_quiet_ns(const struct rtu_framer *f)
+/* When we may send, if the line had been silent for @past_ns when the latest batch came. */
+u64 rtu_framer_quiet_ns(const struct rtu_framer *f, u64 past_ns)
 {
-	u64 quiet_ns = f->last_ns + f->timing.tx_gap_ns;
+	u64 quiet_ns = f->last_ns - past_ns + f->timing.tx_gap_ns;
 
 	/* Between two batches of one frame the line only seems silent. */
 	if (!strict(f) && rtu_adaptive_mid_frame(f))

@@ -131,7 +131,7 @@ void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, 
 u64 rtu_framer_deadline(const struct rtu_framer *f);
 void rtu_framer_expire(struct rtu_framer *f, u64 now_ns);
 void rtu_framer_finish(struct rtu_framer *f);
-u64 rtu_framer_quiet_ns(const struct rtu_framer *f);
+u64 rtu_framer_quiet_ns(const struct rtu_framer *f, u64 past_ns);
 void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int how);
 bool rtu_framer_receiving(const struct rtu_framer *f);
 bool rtu_framer_settling(const struct rtu_framer *f);

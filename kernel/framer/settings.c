@@ -8,7 +8,7 @@
 #include "modbus.h"
 #include "settings.h"
 
-#define SET_ALL		(RTU_SET_LISTEN_ONLY * 2 - 1)
+#define SET_ALL		(RTU_SET_UNTUNED * 2 - 1)
 
 void rtu_settings_init(struct rtu_settings *settings)
 {
@@ -34,7 +34,8 @@ static bool time_valid(u32 us, u32 min_us)
 static bool numbers_valid(const struct rtu_settings *s)
 {
 	return s->mode <= RTU_MODE_STRICT && s->role <= RTU_ROLE_SLAVE &&
-	       s->echo <= 1 && s->listen_only <= 1 && s->crc_order <= RTU_CRC_EITHER &&
+	       s->echo <= 1 && s->listen_only <= 1 && s->untuned <= 1 &&
+	       s->crc_order <= RTU_CRC_EITHER &&
 	       time_valid(s->t15_us, RTU_SILENCE_MIN_US) &&
 	       time_valid(s->t35_us, RTU_SILENCE_MIN_US) &&
 	       (s->t15_us == RTU_AUTO || s->t15_us <= s->t35_us) &&
@@ -107,6 +108,8 @@ int rtu_settings_change(struct rtu_settings *settings, const struct rtu_settings
 		settings->hold_ms = change->hold_ms;
 	if (mask & RTU_SET_LISTEN_ONLY)
 		settings->listen_only = change->listen_only;
+	if (mask & RTU_SET_UNTUNED)
+		settings->untuned = change->untuned;
 	if (mask & RTU_SET_ADDRESS) {
 		memcpy(settings->address, change->address, sizeof(settings->address));
 		rtu_set_add(settings->address, MODBUS_BROADCAST);

@@ -116,7 +116,7 @@ static void half_a_reply_does_not_hold_off_a_retry(struct kunit *test)
 
 	line_play(line, ASK "0b 03 08 0102 0304 05 stall");
 	KUNIT_EXPECT_EQ(test, line->emitted, 0);
-	KUNIT_EXPECT_LT(test, rtu_framer_quiet_ns(&line->framer), line->now_ns);
+	KUNIT_EXPECT_LT(test, rtu_framer_quiet_ns(&line->framer, 0), line->now_ns);
 }
 
 static struct kunit_case replies_cases[] = {

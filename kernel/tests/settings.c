@@ -116,7 +116,7 @@ struct change {
 static const struct change changes[] = {
 	{ "an empty mask", 0, {} },
 	{ "an unknown bit in the mask", -EINVAL, { .mask = 1U << 31 } },
-	{ "a reserved field", -EINVAL, { .reserved[12] = 1 } },
+	{ "a reserved field", -EINVAL, { .reserved[11] = 1 } },
 	{ "t1.5 as long as t3.5", 0, SILENCES(900, 900) },
 	{ "t1.5 longer than t3.5", -EINVAL, SILENCES(901, 900) },
 	{ "the shortest rule", 0, RULES({ 65, RTU_REQUEST, 0, 0, 4 }) },

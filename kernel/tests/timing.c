@@ -139,10 +139,10 @@ static void sending_waits_for_the_gap_after_the_last_byte(struct kunit *test)
 	struct line *line = line_new(test, &line_fifo);
 
 	line_play(line, READ_REQUEST);
-	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer) - line->now_ns,
+	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer, 0) - line->now_ns,
 			line->framer.timing.t35_ns);
 	line_set(line, &(struct rtu_settings) { .mask = RTU_SET_TX_GAP, .tx_gap_us = 40000 });
-	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer) - line->now_ns,
+	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer, 0) - line->now_ns,
 			40 * NSEC_PER_MSEC);
 }
 
@@ -151,7 +151,7 @@ static void sending_waits_for_the_rest_of_a_frame_in_the_fifo(struct kunit *test
 	struct line *line = line_new(test, &line_fifo);
 
 	line_play(line, "0b 03 08 0102 0304 05");
-	KUNIT_EXPECT_GT(test, rtu_framer_quiet_ns(&line->framer) - line->now_ns,
+	KUNIT_EXPECT_GT(test, rtu_framer_quiet_ns(&line->framer, 0) - line->now_ns,
 			line->framer.timing.latency_ns);
 }
 
@@ -161,10 +161,10 @@ static void sending_waits_for_the_last_echo(struct kunit *test)
 
 	line_set(line, &(struct rtu_settings) { .mask = RTU_SET_ECHO, .echo = 1 });
 	line_play(line, "<" READ_REQUEST ">");
-	KUNIT_EXPECT_GT(test, rtu_framer_quiet_ns(&line->framer),
+	KUNIT_EXPECT_GT(test, rtu_framer_quiet_ns(&line->framer, 0),
 			line->now_ns + line->framer.timing.latency_ns);
 	line_play(line, READ_REQUEST);
-	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer) - line->now_ns,
+	KUNIT_EXPECT_EQ(test, rtu_framer_quiet_ns(&line->framer, 0) - line->now_ns,
 			line->framer.timing.t35_ns);
 }
 

@@ -56,7 +56,8 @@ TEST(settings_layout)
 	AT(rtu_settings, address, 40);
 	AT(rtu_settings, rules, 72);
 	AT(rtu_settings, listen_only, 200);
-	AT(rtu_settings, reserved, 204);
+	AT(rtu_settings, untuned, 204);
+	AT(rtu_settings, reserved, 208);
 }
 
 TEST(info_layout)
@@ -75,7 +76,9 @@ TEST(info_layout)
 	AT(rtu_info, tx_gap_us, 88);
 	AT(rtu_info, opens, 92);
 	AT(rtu_info, state, 96);
-	AT(rtu_info, reserved, 100);
+	AT(rtu_info, fifo_idle_us, 100);
+	AT(rtu_info, fifo_trigger, 104);
+	AT(rtu_info, reserved, 108);
 }
 
 TEST(counters_layout)
@@ -224,10 +227,12 @@ TEST(constants)
 	IS(RTU_SET_ADDRESS, 0x1000);
 	IS(RTU_SET_RULES, 0x2000);
 	IS(RTU_SET_LISTEN_ONLY, 0x4000);
+	IS(RTU_SET_UNTUNED, 0x8000);
 	IS(RTU_STATE_EXCLUSIVE, 0x1);
 	IS(RTU_STATE_STOPPED, 0x2);
 	IS(RTU_STATE_ECHO, 0x4);
 	IS(RTU_STATE_NO_ECHO, 0x8);
+	IS(RTU_STATE_LOW_LATENCY, 0x10);
 	IS(RTU_RECORD_RX, 0);
 	IS(RTU_RECORD_TX, 1);
 	IS(RTU_RECORD_REJECT, 2);

@@ -100,6 +100,21 @@ TEST(sysfs_shows_the_tty_and_the_settings)
 	EXPECT_STREQ("65 reply 5 2 1", sysfs("settings/rules"));
 }
 
+TEST(sysfs_has_the_line_and_the_rules_one_value_a_file)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+
+	set_line(rig.tty, 9600, "8N2");
+	configure(rig.tty, "rules=65:request:8,65:reply:5+u8@2");
+	EXPECT_STREQ("9600", sysfs("baud"));
+	EXPECT_STREQ("8", sysfs("data_bits"));
+	EXPECT_STREQ("N", sysfs("parity"));
+	EXPECT_STREQ("2", sysfs("stop_bits"));
+	EXPECT_STREQ("65:request:8", sysfs("rules/0"));
+	EXPECT_STREQ("65:reply:5+u8@2", sysfs("rules/1"));
+	EXPECT_STREQ("", sysfs("rules/2"));
+}
+
 TEST(sysfs_shows_listen_only)
 {
 	struct rtu_settings settings = { .mask = RTU_SET_LISTEN_ONLY, .listen_only = 1 };

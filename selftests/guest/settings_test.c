@@ -73,8 +73,9 @@ TEST(a_bad_ioctl_changes_nothing)
 		{ .mask = RTU_SET_MAX_AGE, .max_age_ms = RTU_AGE_MAX_MS + 1 },
 		{ .mask = RTU_SET_ECHO | RTU_SET_HOLD, .echo = 1, .hold_ms = RTU_WAIT_MAX_MS + 1 },
 		{ .mask = RTU_SET_LISTEN_ONLY, .listen_only = 2 },
+		{ .mask = RTU_SET_UNTUNED, .untuned = 2 },
 		{ .mask = RTU_SET_RULES, .rules = { { .function = 65, .base = 3 } } },
-		{ .mask = RTU_SET_ECHO, .echo = 1, .reserved[12] = 1 },
+		{ .mask = RTU_SET_ECHO, .echo = 1, .reserved[11] = 1 },
 	};
 	struct rig rig = rig_open(19200, BYTE_PORT);
 	struct rtu_settings before = get_settings(rig.tty), after;

@@ -7,6 +7,7 @@
 #include "shared_bus.h"
 
 #define PATIENCE_MS	20000
+#define LATENCY_TIMER	"/sys/class/tty/ttyUSB0/device/latency_timer"
 
 FIXTURE(ftdi) {
 	int monitor, tty, rtu, far;
@@ -57,6 +58,21 @@ FIXTURE_TEARDOWN(ftdi)
 	EXPECT_FRAME(REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
 	node_send(node_open(self->tty), OTHER_REQUEST);
 	EXPECT_FRAME(OTHER_REQUEST, read_bytes(self->far, 8, PATIENCE_MS));
+}
+
+TEST_F_TIMEOUT(ftdi, unplugged_after_its_timer_was_lowered_and_put_back, 200)
+{
+	EXPECT_STREQ("1", file_text(LATENCY_TIMER));
+	configure(self->rtu, "tune=off");
+	ASSERT_EQ(0, file_put(LATENCY_TIMER, "7"));
+	EXPECT_STREQ("7", file_text(LATENCY_TIMER));
+	configure(self->rtu, "tune=on");
+	EXPECT_STREQ("1", file_text(LATENCY_TIMER));
+	close(self->tty);
+	EXPECT_STREQ("7", file_text(LATENCY_TIMER));
+
+	self->tty = attached(open_tty("/dev/ttyUSB0", 19200));
+	unplug(self->monitor);
 }
 
 TEST_F_TIMEOUT(ftdi, unplugged_in_mid_frame, 200)

@@ -64,7 +64,7 @@ static void script_pass(struct script *s, size_t size, bool hurry)
 		count = min(size ?: s->len, s->len - at);
 		s->now_ns += hurry ? 0 : count * f->timing.char_ns;
 		feed_rx(&s->feed, s->now_ns, s->wire + at, at % 2 ? NULL : s->flags + at, count);
-		assert(rtu_framer_quiet_ns(f) >= s->now_ns + f->timing.t35_ns);
+		assert(rtu_framer_quiet_ns(f, 0) >= s->now_ns + f->timing.t35_ns);
 		assert(!rtu_framer_receiving(f) || rtu_framer_deadline(f) != RTU_NEVER);
 	}
 	s->len = 0;

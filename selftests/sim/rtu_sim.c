@@ -30,7 +30,7 @@ struct sim_port {
 	struct hrtimer tx_timer, rx_timer;
 	u64 byte_end_ns, heard_ns;
 	struct serial_rs485 rs485;
-	bool open, sending, raising_rts, breaking, stopped, shutting_down;
+	bool open, sending, raising_rts, breaking, stopped, shutting_down, low_latency;
 	struct sim_batch held;
 	wait_queue_head_t sent_wait;
 	DECLARE_KFIFO(tx, u8, 4096);
@@ -84,7 +84,8 @@ static enum hrtimer_restart rx_timeout(struct hrtimer *timer)
 
 static void receive(struct sim_port *sim, u8 byte, u8 flag, u64 now_ns)
 {
-	u64 period_ns = sim->config.period_us * NSEC_PER_USEC;
+	u64 period_ns = (sim->low_latency ? sim->config.low_latency_us : sim->config.period_us) *
+			NSEC_PER_USEC;
 	u64 due_ns = now_ns + sim->config.idle_bits * sim->bit_ns;
 
 	hold(sim, byte, flag);
@@ -314,6 +315,29 @@ static void sim_set_termios(struct tty_struct *tty, compat_old_termios_t *old)
 	spin_unlock_irq(&lock);
 }
 
+static int sim_get_serial(struct tty_struct *tty, struct serial_struct *serial)
+{
+	struct sim_port *sim = sim_of(tty);
+
+	spin_lock_irq(&lock);
+	serial->type = sim->config.type;
+	serial->irq = !!sim->config.type;
+	serial->flags = sim->low_latency ? ASYNC_LOW_LATENCY : 0;
+	spin_unlock_irq(&lock);
+	return 0;
+}
+
+static int sim_set_serial(struct tty_struct *tty, struct serial_struct *serial)
+{
+	struct sim_port *sim = sim_of(tty);
+
+	spin_lock_irq(&lock);
+	WARN_ON_ONCE(!sim->open || sim->shutting_down);
+	sim->low_latency = sim->config.low_latency_us && serial->flags & ASYNC_LOW_LATENCY;
+	spin_unlock_irq(&lock);
+	return 0;
+}
+
 static int rs485_ioctl(struct sim_port *sim, bool set, void __user *user)
 {
 	struct serial_rs485 rs485;
@@ -371,8 +395,10 @@ static int sim_activate(struct tty_port *port, struct tty_struct *tty)
 
 	sim_set_termios(tty, NULL);
 	spin_lock_irq(&lock);
-	if (!sim->config.keep)
+	if (!sim->config.keep) {
 		sim->config = (struct sim_config) {};
+		sim->low_latency = false;
+	}
 	sim->stats = (struct sim_stats) {};
 	sim->rs485 = (struct serial_rs485) {};
 	sim->sending = false;
@@ -442,6 +468,8 @@ static const struct tty_operations tty_ops = {
 	.stop		= sim_stop,
 	.start		= sim_start,
 	.break_ctl	= sim_break_ctl,
+	.get_serial	= sim_get_serial,
+	.set_serial	= sim_set_serial,
 	.ioctl		= sim_ioctl,
 };
 

@@ -30,6 +30,8 @@
  * @packet_flags: one byte's parity or framing error is put on its whole batch, as
  *	by ftdi_sio and pl2303
  * @bad_bytes: this many of the next bytes that it sends have a framing error
+ * @type: the PORT_* that it reports; a port with one has an interrupt too
+ * @low_latency_us: if not 0, it keeps ASYNC_LOW_LATENCY, and has this period with it
  * @keep: all this outlasts the last close
  */
 struct sim_config {
@@ -46,6 +48,8 @@ struct sim_config {
 	__u32 jammed;
 	__u32 packet_flags;
 	__u32 bad_bytes;
+	__u32 type;
+	__u32 low_latency_us;
 	__u32 keep;
 };
 

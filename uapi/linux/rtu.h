@@ -130,6 +130,7 @@ struct rtu_rule {
 #define RTU_SET_ADDRESS		(1U << 12)
 #define RTU_SET_RULES		(1U << 13)
 #define RTU_SET_LISTEN_ONLY	(1U << 14)
+#define RTU_SET_UNTUNED		(1U << 15)
 
 /**
  * struct rtu_settings - a port's settings
@@ -158,6 +159,8 @@ struct rtu_rule {
  * @address: the addresses whose frames the tty gets
  * @rules: lengths of vendor functions; the unused ones read back last
  * @listen_only: 1 if nothing may be sent, through any face (EROFS); else 0
+ * @untuned: 1 if the driver is to be left as it was, and no FIFO's idle timeout
+ *	counted as silence; else 0
  * @reserved: zero
  *
  * %RTU_AUTO reads back as itself; &struct rtu_info has the times in force.
@@ -179,13 +182,15 @@ struct rtu_settings {
 	__u8 address[RTU_ADDRESS_SET_SIZE];
 	struct rtu_rule rules[RTU_RULES_MAX];
 	__u32 listen_only;
-	__u32 reserved[13];
+	__u32 untuned;
+	__u32 reserved[12];
 };
 
 #define RTU_STATE_EXCLUSIVE	(1U << 0)
 #define RTU_STATE_STOPPED	(1U << 1)
 #define RTU_STATE_ECHO		(1U << 2)
 #define RTU_STATE_NO_ECHO	(1U << 3)
+#define RTU_STATE_LOW_LATENCY	(1U << 4)
 
 /**
  * struct rtu_info - what a port is, and the timing in force
@@ -204,7 +209,11 @@ struct rtu_settings {
  * @state: %RTU_STATE_EXCLUSIVE, TIOCEXCL is in force on the tty;
  *	%RTU_STATE_STOPPED, TCOOFF is;
  *	%RTU_STATE_ECHO or %RTU_STATE_NO_ECHO, the line has shown that it does or
- *	does not return what we send
+ *	does not return what we send;
+ *	%RTU_STATE_LOW_LATENCY, attaching has set the driver's ASYNC_LOW_LATENCY
+ * @fifo_idle_us: the silence that the UART's idle timeout proves; 0 if unknown
+ * @fifo_trigger: a batch of fewer bytes than this comes after that timeout; 0
+ *	until the traffic has shown it
  * @reserved: zero
  */
 struct rtu_info {
@@ -221,7 +230,9 @@ struct rtu_info {
 	__u32 tx_gap_us;
 	__u32 opens;
 	__u32 state;
-	__u32 reserved[7];
+	__u32 fifo_idle_us;
+	__u32 fifo_trigger;
+	__u32 reserved[5];
 };
 
 /**

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Asks the driver for low latency while we are attached, as setserial would.
+ * ftdi_sio then lowers its latency timer to 1 ms, and remembers the old value.
+ */
+#include <linux/serial.h>
+
+#include "tty_core.h"
+#include "tuning.h"
+
+static bool get_serial(struct tty_struct *tty, struct serial_struct *serial)
+{
+	memset(serial, 0, sizeof(*serial));
+	return tty->ops->get_serial && !tty_io_error(tty) && !tty->ops->get_serial(tty, serial);
+}
+
+/* Says whether it has changed the flag. UARTs keep it to no effect, and are left alone. */
+static bool set_low_latency(struct tty_struct *tty, bool on)
+{
+	int wanted = on ? ASYNC_LOW_LATENCY : 0;
+	struct serial_struct serial;
+
+	if (!tty->ops->set_serial || !get_serial(tty, &serial) || serial.type != PORT_UNKNOWN ||
+	    (serial.flags & ASYNC_LOW_LATENCY) == wanted)
+		return false;
+	serial.flags ^= ASYNC_LOW_LATENCY;
+	/* Most drivers take any flag and keep none. */
+	return !tty->ops->set_serial(tty, &serial) && get_serial(tty, &serial) &&
+	       (serial.flags & ASYNC_LOW_LATENCY) == wanted;
+}
+
+/* Nobody else knows of @line yet. */
+void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_line *line)
+{
+	struct serial_struct serial;
+
+	tuning->line = line;
+	mutex_init(&tuning->mutex);
+	/* A UART that is polled has no timeout, nor has a USB adapter that only names one. */
+	if (get_serial(line->tty, &serial) && serial.irq)
+		rtu_fifo_identify(&line->fifo, serial.type);
+}
+
+/* Tunes the driver or puts it back, as the settings say. A line that is down is put back. */
+void rtu_tuning_update(struct rtu_tuning *tuning)
+{
+	struct rtu_line *line = tuning->line;
+	bool on;
+
+	mutex_lock(&tuning->mutex);
+	spin_lock_bh(&line->lock);
+	on = !rtu_line_down_locked(line) && !line->framer.settings.untuned;
+	spin_unlock_bh(&line->lock);
+
+	if (on != tuning->low_latency) {
+		/* After a hang-up the adapter may be gone, and its driver would complain. */
+		bool changed = !rtu_tty_hanging_up(line->tty, NULL) &&
+			       set_low_latency(line->tty, on);
+
+		spin_lock_bh(&line->lock);
+		tuning->low_latency = on && changed;
+		spin_unlock_bh(&line->lock);
+	}
+	mutex_unlock(&tuning->mutex);
+}
