@@ -7,11 +7,11 @@
 #define DEFAULTS \
 	"role=any\naddress=all\necho=off\ncrc_order=standard\ntx_gap_us=1750 (auto)\n" \
 	"max_age_ms=2000\nturnaround_ms=100\nguard_ms=250\nhold_ms=1000\nrules=none\n" \
-	"listen_only=off\n"
+	"listen_only=off\ntune=on\n"
 #define CHANGED \
 	"mode=strict t15_us=900 t35_us=3000 latency_us=0 role=slave address=1,5-9 echo=on " \
 	"crc_order=either tx_gap_us=40000 max_age_ms=0 turnaround_ms=1 guard_ms=2 hold_ms=3 " \
-	"rules=65:request:8,65:reply:5+u8@2 listen_only=on"
+	"rules=65:request:8,65:reply:5+u8@2 listen_only=on tune=off"
 
 TEST_F(port, starts_with_the_documented_defaults)
 {

@@ -134,7 +134,7 @@ TEST(every_setting_of_the_kernel_has_a_key)
 
 	for (const struct key *key = keys; key->name; key++)
 		mask |= key->mask;
-	EXPECT_EQ(2 * RTU_SET_LISTEN_ONLY - 1, mask);
+	EXPECT_EQ(2 * RTU_SET_UNTUNED - 1, mask);
 }
 
 TEST(bad_settings_are_refused_with_their_cause)

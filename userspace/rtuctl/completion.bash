@@ -45,7 +45,7 @@ _rtuctl_values()
 	rs485_rts) echo high low ;;
 	mode) echo adaptive strict ;;
 	role) echo any master slave ;;
-	echo | listen_only | --listen-only) echo off on ;;
+	echo | listen_only | tune | --listen-only) echo off on ;;
 	crc_order) echo standard either ;;
 	address) echo all ;;
 	rules) echo none ;;
@@ -68,7 +68,7 @@ _rtuctl_attached()
 _rtuctl_operands()
 {
 	local settings=(mode t15_us t35_us latency_us role address echo crc_order tx_gap_us
-		max_age_ms turnaround_ms guard_ms hold_ms rules listen_only baud parity stop_bits)
+		max_age_ms turnaround_ms guard_ms hold_ms rules listen_only tune baud parity stop_bits)
 	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
 
 	case $1:$2 in

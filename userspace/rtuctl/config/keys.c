@@ -16,6 +16,7 @@ static const char * const levels[] = { "high", "low", NULL };
 static const char * const modes[] = { "adaptive", "strict", NULL };
 static const char * const roles[] = { "any", "master", "slave", NULL };
 static const char * const switches[] = { "off", "on", NULL };
+static const char * const on_first[] = { "on", "off", NULL };
 static const char * const crc_orders[] = { "standard", "either", NULL };
 
 static const struct alias parity_aliases[] = {
@@ -60,6 +61,8 @@ const struct key keys[KEYS_MAX] = {
 	{ SETTING(hold_ms, KEY_NUMBER, RTU_SET_HOLD), .max = RTU_WAIT_MAX_MS },
 	{ SETTING(rules, KEY_RULES, RTU_SET_RULES) },
 	{ SETTING(listen_only, KEY_SWITCH, RTU_SET_LISTEN_ONLY), ON_AND_OFF(switches) },
+	{ .name = "tune", .type = KEY_SWITCH, .offset = offsetof(struct config, settings.untuned),
+	  .mask = RTU_SET_UNTUNED, ON_AND_OFF(on_first) },
 };
 
 void config_init(struct config *config)

@@ -93,6 +93,21 @@ static void find_users(struct snapshot *snapshot, struct rtu_port *port)
 	}
 }
 
+static unsigned int latency_timer_ms(const struct rtu_info *info)
+{
+	char path[128], text[16] = "";
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/sys/class/tty/%.63s/device/latency_timer", info->tty);
+	file = fopen(path, "re");
+	if (!file)
+		return 0;
+	if (!fgets(text, sizeof(text), file))
+		text[0] = '\0';
+	fclose(file);
+	return strtoul(text, NULL, 10);
+}
+
 int snapshot_take(struct snapshot *snapshot, const char *path)
 {
 	struct rtu_port *port = rtu_open(path, O_RDONLY);
@@ -106,6 +121,7 @@ int snapshot_take(struct snapshot *snapshot, const char *path)
 		/* An upgrade leaves the old module running, which knows neither. */
 		rtu_get_devices(port, &snapshot->devices);
 		find_users(snapshot, port);
+		snapshot->latency_timer_ms = latency_timer_ms(&snapshot->info);
 		if (snapshot->info.opens > 2)
 			find_openers(snapshot, path, holder_of(port));
 	}

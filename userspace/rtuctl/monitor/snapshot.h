@@ -20,6 +20,7 @@ struct snapshot {
 	struct rtu_settings settings;
 	struct rtu_counters counters;
 	struct rtu_devices devices;
+	unsigned int latency_timer_ms;		/* 0 if the port has none */
 	size_t user_count;
 	struct rtu_user users[USERS_MAX];
 	struct program user_programs[USERS_MAX];

@@ -89,6 +89,7 @@ const struct verb set_verb = {
 		   "  hold_ms=1000               how long a request on the tty holds the bus\n"
 		   "  rules=none|RULE,...        vendor lengths: 65:request:8,65:reply:5+u8@2\n"
 		   "  listen_only=off|on         whether no program may send\n"
+		   "  tune=on|off                whether the port is tuned for fast polling\n"
 		   "and the line: baud=RATE, parity=none|even|odd and stop_bits=1|2.\n",
 	.run = set,
 };

@@ -8,6 +8,7 @@
 
 #include "cli/verb.h"
 #include "monitor/diagnose.h"
+#include "monitor/tuning.h"
 #include "port/describe.h"
 
 #define COUNTER(field)	.name = #field, .offset = offsetof(struct rtu_counters, field)
@@ -157,6 +158,7 @@ static void print_text(const struct snapshot *snapshot, bool all)
 			       counters[i].meaning);
 	}
 	print_users(snapshot);
+	tuning_print(stdout, snapshot);
 	while ((fault = diagnose(snapshot, fault))) {
 		fputs("Likely cause: ", stdout);
 		print_escaped(stdout, fault_symptom(fault, snapshot, text));
@@ -175,6 +177,7 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 	out_port(out, &snapshot->info);
 	out_string(out, "mode", snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive");
 	out_bool(out, "listen_only", snapshot->settings.listen_only);
+	tuning_out(out, snapshot);
 	out_users(out, snapshot);
 	out_list(out, "silent");
 	for (unsigned int address = 1; address < ADDRESSES; address++)
