@@ -29,6 +29,15 @@ remove_packages() {
 	rmmod n_rtu
 }
 
+install_release() {
+	DEBIAN_FRONTEND=noninteractive apt-get install --yes /mnt/release/*.deb
+	same "$(modinfo -F version n_rtu)" 1.0.0
+}
+
+remove_upgrade() {
+	remove_packages
+}
+
 install_source() {
 	clone
 	as member make -C "$CLONE" "-j$(nproc)"
@@ -63,7 +72,7 @@ versions_agree() {
 	version=$(modinfo -F version n_rtu)
 	same "$(rtuctl --version)" "rtuctl $version"
 	same "$(pkg-config --modversion librtu)" "$version"
-	[ "$way" != packages ] || same "$(dpkg-query -Wf '${Version}' n-rtu-dkms)" "$version"
+	[[ ! $way =~ packages|upgrade ]] || same "$(dpkg-query -Wf '${Version}' n-rtu-dkms)" "$version"
 	[ "$way" = source ] || dkms status | grep "^n_rtu/$version, $(uname -r), .*: installed$"
 }
 
@@ -96,8 +105,52 @@ kernel_is_quiet() {
 		-e 'CONFIG_IMA_DISABLE_HTABLE' -e 'ftdi_sio .* error from flowcontrol urb')" ""
 }
 
+upgrade_keeps_the_files() {
+	cp -a /etc/rtu "$STATE/rtu"
+	install_packages
+	diff -r "$STATE/rtu" /etc/rtu
+}
+
+ports_work() {
+	ports_are_attached
+	answers /dev/ttyS1
+	answers "/dev/serial/$ADAPTER"
+	as member rtuctl read --json --timeout 5000 "/dev/rtu/$ADAPTER" 1 holding 20 | grep '\[120\]'
+	as member rtuctl status
+}
+
+ports_work_on_the_old_module() {
+	systemctl "$1" rtu@plant-1 rtu@meters
+	same "$(cat /sys/module/n_rtu/version)" 1.0.0
+	ports_work
+}
+
+ports_work_on_the_new_module() {
+	systemctl stop rtu@plant-1 rtu@meters
+	rmmod n_rtu
+	systemctl start rtu@plant-1 rtu@meters
+	same "rtuctl $(cat /sys/module/n_rtu/version)" "$(rtuctl --version)"
+	ports_work
+	shares member "$ADAPTER"
+}
+
+upgrade() {
+	check "the release installs" install_release
+	((!checked)) || return
+	check "its unit attaches the ports in /etc/rtu" enable_ports
+	check "the upgrade leaves those files as they are" upgrade_keeps_the_files
+	check "all parts have one version" versions_agree
+	check "the ports have stayed attached, with their names" ports_work_on_the_old_module is-active
+	check "they are attached again on the old module" ports_work_on_the_old_module restart
+	check "and on the new one, with their shared nodes" ports_work_on_the_new_module
+}
+
 first_boot() {
 	files >"$STATE/files"
+	if [ "$way" = upgrade ]; then
+		upgrade
+		return
+	fi
 	check "it installs" "install_$way"
 	((!checked)) || return
 	check "all parts have one version" versions_agree
@@ -117,6 +170,7 @@ second_boot() {
 	check "the ports are attached at boot, each with its settings" ports_are_attached
 	check "mbpoll gets its answer on the UART" answers /dev/ttyS1
 	check "mbpoll gets its answer on the USB adapter" answers "/dev/serial/$ADAPTER"
+	check "the adapter is tuned, and put back when its unit stops" adapter_is_tuned
 	check "a replugged adapter is attached again" replug 0
 	check "so is one that was away for longer than the unit waits" replug 40
 	check "a stopped unit leaves its port detached" stop_detaches

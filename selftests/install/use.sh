@@ -144,6 +144,23 @@ ports_are_attached() {
 	same "$(attribute "by-path/$(ls /dev/serial/by-path)" tty)" ttyUSB0
 }
 
+adapter_is_tuned() {
+	local timer=/sys/class/tty/ttyUSB0/device/latency_timer
+
+	same "$(cat $timer)" 1
+	rtuctl status /dev/ttyUSB0 | grep 'latency timer is held at 1 ms'
+	systemctl stop rtu@meters
+	fails grep -x 1 $timer
+	echo 16 >$timer
+	systemd-run --unit=ldattach --service-type=forking ldattach -s 19200 -8 -e -1 29 /dev/ttyUSB0
+	same "$(cat $timer)" 1
+	systemctl stop ldattach
+	same "$(cat $timer)" 16
+	systemctl start rtu@meters
+	udevadm settle
+	same "$(cat $timer)" 1
+}
+
 # replug SECONDS
 replug() {
 	test -c "/dev/rtu/$ADAPTER"

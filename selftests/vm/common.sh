@@ -11,7 +11,8 @@ CACHE=${N_RTU_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/n_rtu}
 BUILD=$CACHE/work/$(printf %s "$TOP" | cksum | cut -d " " -f 1)
 JOBS=${JOBS:-$(nproc)}
 PATH=$PATH:/usr/sbin:/sbin
-export TOP VM BUILD CACHE JOBS
+RELEASE_COMMIT=11666f64aa0669e1d12e36aa48bc213c78e7be6c
+export TOP VM BUILD CACHE JOBS RELEASE_COMMIT
 
 say() {
 	printf '>> %s\n' "$*" >&2

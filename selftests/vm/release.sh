@@ -8,7 +8,6 @@
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
-COMMIT=11666f64aa0669e1d12e36aa48bc213c78e7be6c
 dir=$BUILD/release
 
 # program NAME SOURCE...: it sees no header of today's.
@@ -23,7 +22,7 @@ build() {
 
 	rm -rf "$dir"
 	mkdir -p "$dir"/release/{bin,lib}
-	git -C "$TOP" archive "$COMMIT" uapi userspace selftests | tar -xC "$dir"
+	git -C "$TOP" archive "$RELEASE_COMMIT" uapi userspace selftests | tar -xC "$dir"
 	cd "$dir"
 	env -u MAKEFLAGS make "-j$JOBS" -C userspace lib/librtu.so
 	cp userspace/lib/librtu.so.1 release/lib
@@ -44,6 +43,6 @@ mkdir -p "$BUILD"
 exec 9>"$dir.lock"
 flock 9
 [ ! "$BUILD/release.tar" -nt "$0" ] || exit 0
-git -C "$TOP" cat-file -e "$COMMIT" 2>/dev/null || exit 4
+git -C "$TOP" cat-file -e "$RELEASE_COMMIT" 2>/dev/null || exit 4
 "$VM/kernel.sh" source
 slowly "building the release" "$dir.log" build

@@ -2,6 +2,8 @@
 /*
  * rtuctl udev: what the udev rules need to know about a port's tty.
  */
+#include <glob.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -42,6 +44,25 @@ static bool is_other_pty(const char *tty, const struct rtu_info *info)
 	return !same;
 }
 
+/* The name of the first link that matches @pattern and leads to the tty. */
+static void put_link(struct out *out, const char *name, const char *pattern,
+		     const struct rtu_info *info)
+{
+	char target[PATH_MAX];
+	glob_t links;
+
+	if (glob(pattern, 0, NULL, &links))
+		return;
+	for (size_t i = 0; i < links.gl_pathc; i++) {
+		if (realpath(links.gl_pathv[i], target) &&
+		    !strcmp(strrchr(target, '/') + 1, info->tty)) {
+			put(out, name, strrchr(links.gl_pathv[i], '/') + 1);
+			break;
+		}
+	}
+	globfree(&links);
+}
+
 static int run(struct call *call)
 {
 	const char *path = call->operands[0];
@@ -64,6 +85,8 @@ static int run(struct call *call)
 	put_number(out, "RTU_OWNER", false, access.owner);
 	put_number(out, "RTU_GROUP", false, access.group);
 	put_number(out, "RTU_MODE", true, access.mode);
+	put_link(out, "RTU_BY_ID", "/dev/serial/by-id/*", &info);
+	put_link(out, "RTU_BY_PATH", "/dev/serial/by-path/*", &info);
 	if (out->json)
 		out_end_object(out);
 	return STATUS_OK;
@@ -74,7 +97,7 @@ const struct verb udev_verb = {
 	.operands = "PORT",
 	.min_operands = 1,
 	.max_operands = 1,
-	.summary = "Print the name, owner and mode of a port's tty, for udev",
+	.summary = "Print the names, owner and mode of a port's tty, for udev",
 	.details = "The udev rules give these to /dev/rtuN and /dev/ttyRTUN.\n",
 	.run = run,
 };
