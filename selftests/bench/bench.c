@@ -3,13 +3,11 @@
  * The benchmark, in the guest: runs every trial, prints it, and ends with the
  * targets. Its arguments are the framer's figures, which come from the host.
  */
-#include <math.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "crowd.h"
 #include "targets.h"
 
 static const struct trial clients[] = {
@@ -20,8 +18,6 @@ static const struct trial clients[] = {
 	{ "pymodbus",	.n_rtu = true },
 	{ "timer",	.n_rtu = false },
 };
-
-static const unsigned int bauds[] = { 9600, 19200, 38400, 57600, 115200 };
 
 static bool is(const struct trial *trial, const char *client)
 {
@@ -48,17 +44,16 @@ static struct result run(const struct trial *trial)
 static void print_cost_heading(const char *title)
 {
 	printf("\n%s\n%-16s %6s %9s %9s %9s %9s %9s %12s\n", title, "", "right", "wake-ups",
-	       "syscalls", "program", "workers", "CPU", "whole guest");
+	       "syscalls", "program", "workers", "CPU", "interrupts");
 }
 
 static struct result print_cost(const struct trial *trial)
 {
 	struct result r = run(trial);
 
-	print_name(trial);
 	printf(" %5.0f%% %9.2f %9.1f %9.0f %9.0f %9.0f %12.0f\n", 100 * r.right, r.usage.wakeups,
 	       r.syscalls, r.usage.program_ns, r.usage.worker_ns, cpu_ns(&r.usage),
-	       r.usage.guest_ns);
+	       r.interrupts_ns);
 	return r;
 }
 
@@ -72,8 +67,9 @@ static void measure_job(struct figures *f, enum job which, __u8 order, const cha
 		if (order == ORDER_SERVE && is(&trial, "pymodbus"))
 			continue;
 		trial.baud = BAUD;
-		trial.fifo = true;
+		trial.port = FIFO_PORT;
 		trial.order = order;
+		print_name(&trial);
 		result = print_cost(&trial);
 		if (is(&trial, "libmodbus"))
 			(trial.n_rtu ? f->n_rtu : f->n_tty)[which] = result;
@@ -89,71 +85,34 @@ static void measure_flat_out(void)
 		struct trial trial = clients[i];
 
 		trial.baud = BAUD;
-		trial.fifo = true;
+		trial.port = FIFO_PORT;
 		trial.order = 10;
 		trial.flat_out = true;
-		if (is(&trial, "libmodbus") || is(&trial, "librtu"))
-			print_cost(&trial);
-	}
-}
-
-static void lower(double *least, double value)
-{
-	if (value < *least)
-		*least = value;
-}
-
-static void measure_rates(struct figures *f)
-{
-	printf("\nPolls a second of 10 registers, byte-wise port, and %% of the wire's limit\n");
-	printf("%-16s", "");
-	for (size_t j = 0; j < ARRAY_SIZE(bauds); j++)
-		printf(" %13u", bauds[j]);
-	printf("  keeps t3.5\n");
-
-	for (size_t i = 0; i < ARRAY_SIZE(clients); i++) {
-		double least_rate = INFINITY, least_silence = INFINITY;
-		struct trial trial = clients[i];
-
-		trial.order = 10;
-		trial.flat_out = true;
+		if (!is(&trial, "libmodbus") && !is(&trial, "librtu"))
+			continue;
 		print_name(&trial);
-		for (size_t j = 0; j < ARRAY_SIZE(bauds); j++) {
-			struct result result;
-			double rate;
-
-			trial.baud = bauds[j];
-			result = run(&trial);
-			rate = result.right * wire_round_ns(&trial) / result.round_ns;
-			printf(" %6.1f %5.1f%%", result.right * SEC / result.round_ns, 100 * rate);
-			lower(&least_rate, rate);
-			lower(&least_silence, (double)result.silence_ns / t35_ns(trial.baud));
-		}
-		printf("  %s\n", least_silence >= 1 ? "yes" : "no");
-		if (is(&trial, "libmodbus")) {
-			*(trial.n_rtu ? &f->n_rtu_rate : &f->n_tty_rate) = least_rate;
-			*(trial.n_rtu ? &f->n_rtu_silence : &f->n_tty_silence) = least_silence;
-		}
+		print_cost(&trial);
 	}
 }
 
-/* Goes on with the table of rates. Returns the lowest share of the wire's limit. */
-static double measure_crowd(unsigned int masters)
+/* What each way of shortening a port's delay costs. */
+static void measure_tuning(void)
 {
-	double least_rate = INFINITY, least_silence = INFINITY;
+	const struct {
+		const char *name;
+		struct sim_config port;
+	} ports[] = {
+		{ "16550 at 8", FIFO_PORT }, { "16550 at 1", BYTE_PORT },
+		{ "USB, 16 ms", USB_PORT }, { "USB, 1 ms", FTDI_PORT },
+	};
 
-	printf("%2u on ttyRTU0   ", masters);
-	for (size_t i = 0; i < ARRAY_SIZE(bauds); i++) {
-		struct trial trial = { .baud = bauds[i], .order = 10 };
-		struct crowd_result result = crowd_run(trial.baud, masters, trial.order);
-		double rate = wire_round_ns(&trial) / result.round_ns;
+	print_cost_heading("Reading 10 registers with libmodbus on n_rtu, by the port's tuning");
+	for (size_t i = 0; i < ARRAY_SIZE(ports); i++) {
+		struct trial trial = { "libmodbus", true, BAUD, ports[i].port, .order = 10 };
 
-		printf(" %6.1f %5.1f%%", SEC / result.round_ns, 100 * rate);
-		lower(&least_rate, rate);
-		lower(&least_silence, result.silence_ns / t35_ns(trial.baud));
+		printf("%-16s", ports[i].name);
+		print_cost(&trial);
 	}
-	printf("  %s\n", least_silence >= 1 ? "yes" : "no");
-	return least_rate;
 }
 
 int main(int argc, char **argv)
@@ -161,10 +120,10 @@ int main(int argc, char **argv)
 	struct sched_param priority = { .sched_priority = 1 };
 	struct figures f = {};
 
-	if (argc != 5)
-		errx(2, "usage: bench CLEAN CLEAN_TENFOLD WORST WORST_TENFOLD");
-	f.clean = (struct framer_cost) { atof(argv[1]), atof(argv[2]) };
-	f.worst = (struct framer_cost) { atof(argv[3]), atof(argv[4]) };
+	if (argc != 1 + 2 * INPUTS)
+		errx(2, "usage: bench {ONCE TENFOLD}..., for each of the framer's inputs");
+	for (enum input input = 0; input < INPUTS; input++, argv += 2)
+		f.framer[input] = (struct framer_cost) { atof(argv[1]), atof(argv[2]) };
 	setlinebuf(stdout);
 
 	/* First, while the allocators have no spare slabs to hide growth in. */
@@ -176,15 +135,14 @@ int main(int argc, char **argv)
 	MUST(!sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority));
 	printf("\nInstructions for each transaction, at %u 8E1 behind a simulated 16550 FIFO.\n",
 	       BAUD);
-	puts("CPU is program plus workers. The whole guest adds interrupts and the simulator.");
+	puts("CPU is program plus workers. Interrupts and timers come on top of that.");
 	measure_job(&f, SHORT_REPLY, 10, "Reading 10 registers");
 	measure_job(&f, LONG_REPLY, 125, "Reading 125 registers");
 	measure_job(&f, SERVED_REQUEST, ORDER_SERVE, "Serving 10 registers, as one of ten slaves");
 	f.bare_worker_ns = bare_worker_ns(BAUD);
 	measure_flat_out();
-	measure_rates(&f);
-	f.crowd_rate = measure_crowd(CROWD);
-	measure_crowd(8 * CROWD);
+	measure_tuning();
+	f.rates = rates_measure();
 	targets_print(&f);
 	return 0;
 }

@@ -94,17 +94,21 @@ static struct schedstat all_workers(void)
 /* Running totals, which are exact while @program sleeps. */
 struct usage meter_read(pid_t program)
 {
-	__u64 idle_ns = number_in("/proc/timer_list", " .idle_sleeptime : %llu");
+	__u64 idle_ns = number_in("/proc/timer_list", " .idle_sleeptime : %llu"), wakeups;
 	struct schedstat stat, workers = all_workers();
+	struct timespec own;
 	char status[64];
 
 	MUST(read_schedstat(program, &stat));
 	snprintf(status, sizeof(status), "/proc/%d/status", program);
+	wakeups = number_in(status, "voluntary_ctxt_switches: %llu");
+	MUST(!clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &own));
 	return (struct usage) {
-		.wakeups = number_in(status, "voluntary_ctxt_switches: %llu"),
+		.wakeups = wakeups,
 		.program_ns = stat.ns,
 		.worker_runs = workers.runs,
 		.worker_ns = workers.ns,
+		.own_ns = own.tv_sec * SEC + own.tv_nsec,
 		.guest_ns = now_ns() - idle_ns,
 	};
 }
@@ -117,6 +121,7 @@ struct usage usage_less(struct usage a, struct usage b, unsigned int divisor)
 		.program_ns = (a.program_ns - b.program_ns) / divisor,
 		.worker_runs = (a.worker_runs - b.worker_runs) / divisor,
 		.worker_ns = (a.worker_ns - b.worker_ns) / divisor,
+		.own_ns = (a.own_ns - b.own_ns) / divisor,
 		.guest_ns = (a.guest_ns - b.guest_ns) / divisor,
 	};
 }

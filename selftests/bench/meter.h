@@ -11,6 +11,7 @@
  * @program_ns: its CPU time, in user space and in the kernel
  * @worker_runs: times that the kernel's receive workers ran
  * @worker_ns: their CPU time
+ * @own_ns: the CPU time of the benchmark itself
  * @guest_ns: all the time that the CPU was not idle, interrupts included
  */
 struct usage {
@@ -18,12 +19,19 @@ struct usage {
 	double program_ns;
 	double worker_runs;
 	double worker_ns;
+	double own_ns;
 	double guest_ns;
 };
 
 static inline double cpu_ns(const struct usage *usage)
 {
 	return usage->program_ns + usage->worker_ns;
+}
+
+/* Interrupts, timers, and the way into and out of idle. */
+static inline double taskless_ns(const struct usage *usage)
+{
+	return usage->guest_ns - usage->own_ns - cpu_ns(usage);
 }
 
 struct usage meter_read(pid_t program);

@@ -16,7 +16,11 @@ static const char * const job_names[JOBS] = {
 	"a 10-register reply", "a 125-register reply", "a request served among ten slaves",
 };
 
-static const double cpu_targets[JOBS] = { 0.7, 0.4, 0.33 };
+/* The first and the last are version 1.0.0's figures. */
+static const double cpu_targets[JOBS] = { 0.606, 0.35, 0.33 };
+
+/* A slave's second wake-up ends its wait for t3.5. */
+static const double wakeup_targets[JOBS] = { 1, 1, 2 };
 
 enum bound { AT_MOST, UNDER, AT_LEAST };
 
@@ -53,11 +57,25 @@ static double latency_chars(const struct result results[JOBS])
 	return (double)(short_ns > long_ns ? short_ns : long_ns) / char_ns(BAUD);
 }
 
-static void framer_rows(const char *input, const struct framer_cost *cost, double target)
+static void framer_row(const char *name, const struct figures *f, enum input input, double target)
 {
-	row(named("framer instructions a byte, %s", input), 1, NAN, cost->once, AT_MOST, target);
-	row(named("  %s ten times as long, as a ratio", input), 2, NAN,
-	    cost->tenfold / cost->once, AT_MOST, FLAT);
+	row(named("framer instructions a byte, %s", name), 1, NAN, f->framer[input].once, AT_MOST,
+	    target);
+}
+
+static double worst_growth(const struct figures *f)
+{
+	double growth = 0;
+
+	for (enum input input = 0; input < INPUTS; input++)
+		if (f->framer[input].tenfold / f->framer[input].once > growth)
+			growth = f->framer[input].tenfold / f->framer[input].once;
+	return growth;
+}
+
+static double all_cpu_ns(const struct result *result)
+{
+	return cpu_ns(&result->usage) + result->interrupts_ns;
 }
 
 static void profile_row(const char *part, int decimals, double n_tty, double n_rtu)
@@ -82,6 +100,7 @@ static void print_profile(const struct figures *f, enum job which)
 		    a->usage.worker_ns - bare_a, b->usage.worker_ns - bare_b);
 	profile_row("instructions: the program and its system calls", 0,
 		    a->usage.program_ns, b->usage.program_ns);
+	profile_row("instructions: interrupts and timers", 0, a->interrupts_ns, b->interrupts_ns);
 }
 
 void targets_print(const struct figures *f)
@@ -92,28 +111,32 @@ void targets_print(const struct figures *f)
 	for (enum job job = 0; job < JOBS; job++)
 		met[job] = row(named("wake-ups for %s", job_names[job]), 2,
 			       f->n_tty[job].usage.wakeups, f->n_rtu[job].usage.wakeups,
-			       AT_MOST, 1);
+			       AT_MOST, wakeup_targets[job]);
 	for (enum job job = 0; job < JOBS; job++)
 		met[job] &= row(named("CPU for %s", job_names[job]), 3, 1,
 				cpu_ns(&f->n_rtu[job].usage) / cpu_ns(&f->n_tty[job].usage),
 				AT_MOST, cpu_targets[job]);
+	for (enum job job = 0; job < JOBS; job++)
+		row(named("with interrupts, %s", job_names[job]), 3, 1,
+		    all_cpu_ns(&f->n_rtu[job]) / all_cpu_ns(&f->n_tty[job]), UNDER, 1);
 	row("system calls for a native transaction", 2, NAN, f->native[SHORT_REPLY].syscalls,
 	    AT_MOST, 1);
 	row("last byte to the reader, in characters", 3, latency_chars(f->n_tty),
 	    latency_chars(f->n_rtu), UNDER, 0.1);
-	row("polls a second, % of the wire's limit *", 1, 100 * f->n_tty_rate, 100 * f->n_rtu_rate,
-	    AT_LEAST, 98);
-	row("  shortest silence before a request, in t3.5", 2, f->n_tty_silence, f->n_rtu_silence,
-	    AT_LEAST, 1);
-	row("eight masters on the shared node, % of the limit", 1, NAN, 100 * f->crowd_rate,
-	    AT_LEAST, 97);
-	framer_rows("clean traffic", &f->clean, 25);
-	framer_rows("worst input", &f->worst, 1000);
+	row("polls on UARTs, % of the wire's limit", 1, NAN, 100 * f->rates.uart, AT_LEAST, 98);
+	row("polls on USB, % of the wire's limit", 1, NAN, 100 * f->rates.usb, AT_LEAST, 90);
+	row("polls on USB at 115200, as a ratio to untuned", 2, 1, f->rates.usb_gain, AT_LEAST, 2);
+	row("shortest silence before a request, in t3.5", 2, f->rates.n_tty_silence,
+	    f->rates.n_rtu_silence, AT_LEAST, 1);
+	framer_row("a master's replies", f, MASTER_INPUT, 25);
+	framer_row("a bystander", f, CLEAN_INPUT, 40);
+	framer_row("long frames", f, LONG_INPUT, 40);
+	framer_row("worst input", f, WORST_INPUT, 1000);
+	row("  on ten times the input, as a ratio", 2, NAN, worst_growth(f), AT_MOST, FLAT);
 	row("KiB a port", 1, NAN, f->memory.port_bytes / 1024, AT_MOST, 32);
 	row("KiB a reader", 1, NAN, f->memory.reader_bytes / 1024, AT_MOST, 32);
 	row("CPU a frame with 64 ports, as a ratio to one port", 2, NAN,
 	    f->many_ports_ns / f->one_port_ns, AT_MOST, FLAT);
-	puts("* libmodbus does not keep t3.5, so on N_TTY it polls faster than is allowed.");
 
 	for (enum job job = 0; job < JOBS; job++)
 		if (!met[job])

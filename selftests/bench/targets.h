@@ -3,13 +3,14 @@
 #define BENCH_TARGETS_H
 
 #include "ports.h"
+#include "rates.h"
 #include "trial.h"
 
 #define BAUD		19200
 #define MANY_PORTS	64
-#define CROWD		8
 
 enum job { SHORT_REPLY, LONG_REPLY, SERVED_REQUEST, JOBS };
+enum input { MASTER_INPUT, CLEAN_INPUT, LONG_INPUT, WORST_INPUT, INPUTS };
 
 /* The framer's instructions for each byte, at one length of input and at ten times that. */
 struct framer_cost {
@@ -22,13 +23,8 @@ struct framer_cost {
  * @n_rtu: libmodbus on n_rtu
  * @native: librtu
  * @bare_worker_ns: a run of a receive worker, without any discipline's part
- * @n_tty_rate: polls a second as a share of what the wire allows, at its lowest
- * @n_rtu_rate: likewise
- * @n_tty_silence: the shortest silence before a request in those trials, in t3.5
- * @n_rtu_silence: likewise
- * @crowd_rate: the same share, for %CROWD masters together on /dev/ttyRTUN
- * @clean: the framer on clean traffic
- * @worst: the framer on the worst input known
+ * @rates: polls a second
+ * @framer: the framer on each input
  * @memory: the kernel's memory
  * @one_port_ns: the CPU time for a frame with one port
  * @many_ports_ns: and with %MANY_PORTS
@@ -36,10 +32,8 @@ struct framer_cost {
 struct figures {
 	struct result n_tty[JOBS], n_rtu[JOBS], native[JOBS];
 	double bare_worker_ns;
-	double n_tty_rate, n_rtu_rate;
-	double n_tty_silence, n_rtu_silence;
-	double crowd_rate;
-	struct framer_cost clean, worst;
+	struct rates rates;
+	struct framer_cost framer[INPUTS];
 	struct memory memory;
 	double one_port_ns, many_ports_ns;
 };

@@ -17,7 +17,6 @@
 #include <unistd.h>
 
 #include "clock.h"
-#include "rtu_sim.h"
 #include "trial.h"
 
 #define NEAR_PORT	"/dev/ttySIM0"
@@ -29,9 +28,8 @@
 #define PAUSE_NS	(10 * MSEC)
 #define PATIENCE_NS	(5 * SEC)
 
-/* A 16550 as the 8250 driver sets it up. */
-#define FIFO_TRIGGER	8
-#define FIFO_IDLE_BITS	(4 * CHAR_BITS)
+/* It hands nothing over until it is told to. */
+#define DEAF_PORT	((struct sim_config) { .trigger = ~0U, .idle_bits = ~0U })
 
 struct bench {
 	const struct trial *trial;
@@ -69,14 +67,6 @@ static struct frame clients_frame(const struct trial *trial)
 	return request_for(ADDRESS, trial->order);
 }
 
-/* The least time that a poll can take, with t3.5 before the request and the reply. */
-double wire_round_ns(const struct trial *trial)
-{
-	size_t len = clients_frame(trial).len + reply_from(ADDRESS, trial->order, false).len;
-
-	return len * char_ns(trial->baud) + 2 * t35_ns(trial->baud);
-}
-
 static int open_port(const char *path, unsigned int baud, struct sim_config config)
 {
 	int fd = open(path, O_RDWR | O_NOCTTY | O_CLOEXEC);
@@ -93,14 +83,11 @@ static int open_port(const char *path, unsigned int baud, struct sim_config conf
 
 static void open_ports(struct bench *b)
 {
-	struct sim_config near = { .trigger = 1 }, far = { .trigger = ~0U, .idle_bits = ~0U };
 	struct rtu_settings settings = { .mask = RTU_SET_ADDRESS };
 	const struct trial *trial = b->trial;
 
-	if (trial->fifo)
-		near = (struct sim_config) { .trigger = FIFO_TRIGGER, .idle_bits = FIFO_IDLE_BITS };
-	b->near = open_port(NEAR_PORT, trial->baud, near);
-	b->far = open_port(FAR_PORT, trial->baud, far);
+	b->near = open_port(NEAR_PORT, trial->baud, trial->port);
+	b->far = open_port(FAR_PORT, trial->baud, DEAF_PORT);
 	if (!trial->n_rtu)
 		return;
 
@@ -231,7 +218,7 @@ static void play_bus(struct bench *b)
 		far_send(b, request_for(address, SERVED_REGISTERS));
 		far_send(b, reply_from(address, SERVED_REGISTERS, true));
 		/* The master has a FIFO too, and must see the reply before it goes on. */
-		b->busy_until_ns += FIFO_IDLE_BITS * SEC / b->trial->baud;
+		b->busy_until_ns += FIFO_PORT.idle_bits * SEC / b->trial->baud;
 	}
 	far_send(b, request_for(ADDRESS, SERVED_REGISTERS));
 	far_hear(b, given_ns);
@@ -239,11 +226,9 @@ static void play_bus(struct bench *b)
 	sleep_until(b->busy_until_ns);
 }
 
-/* Returns how long a round took, and leaves the client asleep. */
-static double play(struct bench *b, __u8 order, unsigned int rounds)
+/* Leaves the client asleep. */
+static void play(struct bench *b, __u8 order, unsigned int rounds)
 {
-	__u64 first_ns = 0, last_ns = 0;
-
 	for (unsigned int i = 0; i < rounds; i++) {
 		if (order == ORDER_SERVE) {
 			play_bus(b);
@@ -253,20 +238,17 @@ static double play(struct bench *b, __u8 order, unsigned int rounds)
 			give_order(b, order);
 			await_outcome(b);
 		}
-		last_ns = now_ns();
-		first_ns = first_ns ?: last_ns;
 		if (!b->trial->flat_out)
 			sleep_for(PAUSE_NS);
 	}
 	sleep_for(PAUSE_NS);
-	return (double)(last_ns - first_ns) / (rounds - 1);
 }
 
 static struct usage usage_of(struct bench *b, __u8 order)
 {
 	struct usage before = meter_read(b->client);
 
-	b->result.round_ns = play(b, order, ROUNDS);
+	play(b, order, ROUNDS);
 	return usage_less(meter_read(b->client), before, 1);
 }
 
@@ -293,12 +275,56 @@ static void check_heard(struct bench *b)
 	}
 }
 
+/* What the kernel spends while long frames reach a @port whose discipline does nothing. */
+static struct usage bare_usage(unsigned int baud, struct sim_config port, size_t *bytes)
+{
+	struct bench b = { .trial = &(struct trial){ .baud = baud, .port = port } };
+	struct usage before, usage;
+
+	open_ports(&b);
+	MUST(!ioctl(b.near, TIOCSETD, &(int){ N_NULL }));
+	before = meter_read(1);
+	for (unsigned int i = 0; i < FEW_ROUNDS; i++)
+		far_send(&b, reply_from(ADDRESS, RTU_READ_REGISTERS_MAX, true));
+	sleep_until(b.busy_until_ns + PAUSE_NS);
+	usage = usage_less(meter_read(1), before, 1);
+	*bytes = stats_of(b.far).sent;
+	close(b.near);
+	close(b.far);
+	return usage;
+}
+
+/* What one run of a receive worker takes, without any discipline's part. */
+double bare_worker_ns(unsigned int baud)
+{
+	size_t bytes;
+	struct usage usage = bare_usage(baud, FIFO_PORT, &bytes);
+
+	return usage.worker_ns / usage.worker_runs;
+}
+
+/* What the simulator takes to move one byte, which on a real wire is free. */
+static double wire_byte_ns(unsigned int baud)
+{
+	size_t bytes;
+	struct usage usage = bare_usage(baud, DEAF_PORT, &bytes);
+
+	return taskless_ns(&usage) / bytes;
+}
+
+static __u64 wire_bytes(const struct bench *b)
+{
+	return stats_of(b->near).sent + stats_of(b->far).sent;
+}
+
 /* Rounds in which the client does nothing show what the orders cost; that is taken off. */
 struct result trial_run(const struct trial *trial)
 {
+	double byte_ns = wire_byte_ns(trial->baud);
 	struct bench b = { .trial = trial };
 	struct result result;
 	struct usage overhead;
+	__u64 bytes;
 	int counter;
 
 	srandom(1);
@@ -309,8 +335,11 @@ struct result trial_run(const struct trial *trial)
 
 	b.result = (struct result) { .silence_ns = UINT64_MAX };
 	overhead = usage_of(&b, ORDER_NOTHING);
+	bytes = wire_bytes(&b);
 	b.result.usage = usage_less(usage_of(&b, trial->order), overhead, ROUNDS);
 	result = b.result;
+	result.interrupts_ns = taskless_ns(&result.usage) -
+			       byte_ns * (wire_bytes(&b) - bytes) / ROUNDS;
 
 	counter = syscall_counter_open(b.client);
 	play(&b, ORDER_NOTHING, FEW_ROUNDS);
@@ -324,22 +353,4 @@ struct result trial_run(const struct trial *trial)
 	close(b.near);
 	close(b.far);
 	return result;
-}
-
-/* What one run of a receive worker takes with N_NULL, a discipline that does nothing. */
-double bare_worker_ns(unsigned int baud)
-{
-	struct bench b = { .trial = &(struct trial){ .baud = baud, .fifo = true } };
-	struct usage before, usage;
-
-	open_ports(&b);
-	MUST(!ioctl(b.near, TIOCSETD, &(int){ N_NULL }));
-	before = meter_read(getpid());
-	for (unsigned int i = 0; i < ROUNDS; i++)
-		far_send(&b, reply_from(ADDRESS, SERVED_REGISTERS, true));
-	sleep_until(b.busy_until_ns + PAUSE_NS);
-	usage = usage_less(meter_read(getpid()), before, 1);
-	close(b.near);
-	close(b.far);
-	return usage.worker_ns / usage.worker_runs;
 }

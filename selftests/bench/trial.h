@@ -4,6 +4,7 @@
 
 #include "client.h"
 #include "meter.h"
+#include "sim_ports.h"
 
 #define SLAVES	10
 
@@ -12,7 +13,7 @@
  * @client: the name of a &struct client, or "pymodbus"
  * @n_rtu: the port has n_rtu attached, and not N_TTY
  * @baud: the line's speed
- * @fifo: the port has a 16550's FIFO, and does not hand over each byte at once
+ * @port: the client's port
  * @order: what the client does in each round
  * @flat_out: there is no pause between rounds
  */
@@ -20,7 +21,7 @@ struct trial {
 	const char *client;
 	bool n_rtu;
 	unsigned int baud;
-	bool fifo;
+	struct sim_config port;
 	__u8 order;
 	bool flat_out;
 };
@@ -28,16 +29,16 @@ struct trial {
 /**
  * struct result - what a round of a trial took, on average
  * @usage: its cost
+ * @interrupts_ns: its interrupts and timers, without those that move the wire
  * @syscalls: the client's system calls
- * @round_ns: its length
  * @right: the share of rounds in which the client sent and got the right thing
  * @latency_ns: the longest time from the port's last batch to a master's return
  * @silence_ns: the shortest silence that the client left before sending
  */
 struct result {
 	struct usage usage;
+	double interrupts_ns;
 	double syscalls;
-	double round_ns;
 	double right;
 	__u64 latency_ns;
 	__u64 silence_ns;
@@ -45,6 +46,5 @@ struct result {
 
 struct result trial_run(const struct trial *trial);
 double bare_worker_ns(unsigned int baud);
-double wire_round_ns(const struct trial *trial);
 
 #endif /* BENCH_TRIAL_H */

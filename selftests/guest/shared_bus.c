@@ -118,6 +118,7 @@ struct bus *bus_open(unsigned int baud, struct sim_config config)
 	pid_t devices;
 
 	bus->rig = rig_open(baud, config);
+	bus->baud = baud;
 	bus->least_silence_ns = UINT64_MAX;
 	snprintf(bus->node, sizeof(bus->node), "%s", node_path(bus->rig.tty));
 	devices = SPAWN(play_devices(bus, baud));
@@ -152,7 +153,7 @@ static void ask(modbus_t *modbus, const struct master *master, int start, struct
 /* Plays a master in this process. No two of its latest requests are the same. */
 int bus_poll(struct bus *bus, const char *path, struct master master)
 {
-	modbus_t *modbus = modbus_new_rtu(path, get_info(bus->rig.rtu).baud, 'E', 8, 1);
+	modbus_t *modbus = modbus_new_rtu(path, bus->baud, 'E', 8, 1);
 
 	MUST(master.id < MASTERS_MAX);
 	if (!modbus || modbus_set_slave(modbus, master.address) || modbus_connect(modbus))

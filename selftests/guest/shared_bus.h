@@ -26,6 +26,7 @@ struct tally {
 /**
  * struct bus - in memory that all its processes share
  * @rig: the port; the devices are at its peer
+ * @baud: its speed
  * @node: the path of its /dev/ttyRTUN
  * @devices: the process that plays them
  * @stray_every: every so many replies have a stray byte on either side; 0 for none
@@ -37,6 +38,7 @@ struct tally {
  */
 struct bus {
 	struct rig rig;
+	unsigned int baud;
 	char node[32];
 	pid_t devices;
 	unsigned int stray_every, late_every;

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * How fast libmodbus masters poll, on each kind of port and through each face.
+ */
+#include <linux/serial.h>
+#include <math.h>
+#include <stdio.h>
+
+#include "rates.h"
+#include "shared_bus.h"
+
+#define ROUNDS		128
+#define REGISTERS	10
+#define POLL_CHARS	(8 + 5 + 2 * REGISTERS)
+
+enum model { BYTEWISE, NS16550, PL011, SLOW_USB, FAST_USB, MODELS };
+enum way { ON_N_TTY, ON_TTY, ONE_SHARES, FEW_SHARE, MANY_SHARE, WAYS };
+
+static const char * const model_names[MODELS] = {
+	"byte-wise", "16550", "PL011", "USB, 16 ms", "USB, 1 ms",
+};
+
+static const struct {
+	const char *name;
+	unsigned int masters;
+} ways[WAYS] = {
+	{ "N_TTY", 1 }, { "the tty", 1 }, { "ttyRTU, 1", 1 }, { "ttyRTU, 8", 8 },
+	{ "ttyRTU, 64", 64 },
+};
+
+static const unsigned int bauds[] = { 9600, 19200, 115200 };
+
+/* Polls a second, and the shortest silence before one in t3.5. */
+struct cell {
+	double rate, silence;
+};
+
+static double t35_of(unsigned int baud)
+{
+	return baud > 19200 ? 1750 * USEC : char_time(baud) * 7 / 2;
+}
+
+static double limit_of(unsigned int baud)
+{
+	return SEC / (POLL_CHARS * char_time(baud) + 2 * t35_of(baud));
+}
+
+/* Attaching is what makes the adapter fast. For N_TTY that is done by hand. */
+static struct bus *open_bus(enum model model, unsigned int baud, enum way way)
+{
+	const struct sim_config configs[] = { BYTE_PORT, FIFO_PORT, PL011_PORT, FTDI_PORT, FTDI_PORT };
+	struct serial_struct fast = { .flags = ASYNC_LOW_LATENCY };
+	struct bus *bus = bus_open(baud, configs[model]);
+
+	if (model == SLOW_USB)
+		configure(bus->rig.tty, "tune=off");
+	if (way == ON_N_TTY)
+		MUST(!set_ldisc(bus->rig.tty, N_TTY));
+	if (way == ON_N_TTY && model == FAST_USB)
+		MUST(!ioctl(bus->rig.tty, TIOCSSERIAL, &fast));
+	return bus;
+}
+
+static struct sim_stats stats_after(const struct bus *bus, unsigned int replies)
+{
+	unsigned int due = bus->replies + replies;
+
+	for (unsigned int seen = bus->replies; seen < due; seen = bus->replies) {
+		sleep_ns(200 * MSEC);
+		if (bus->replies == seen)
+			errx(1, "the masters have stopped");
+	}
+	return sim_stats(bus->rig.tty);
+}
+
+/* Ends the program unless every master is served, and every answer is right. */
+static struct cell measure(enum model model, unsigned int baud, enum way way)
+{
+	struct bus *bus = open_bus(model, baud, way);
+	const char *path = way <= ON_TTY ? "/dev/ttySIM0" : bus->node;
+	unsigned int masters = ways[way].masters;
+	struct sim_stats first, last;
+	pid_t pids[MASTERS_MAX];
+	struct cell cell;
+
+	for (unsigned int id = 0; id < masters; id++)
+		pids[id] = SPAWN(bus_poll(bus, path, (struct master) { id, 1, REGISTERS, ENDLESS }));
+	first = stats_after(bus, masters + 4);
+	last = stats_after(bus, ROUNDS);
+	cell.rate = (double)SEC * (last.bursts - first.bursts) / (last.start_ns - first.start_ns);
+	cell.silence = bus->least_silence_ns / t35_of(baud);
+
+	for (unsigned int id = 0; id < masters; id++) {
+		const struct tally *tally = &bus->tally[id];
+
+		stop(pids[id]);
+		if (!tally->right || tally->wrong || tally->failed)
+			errx(1, "master %u had %u answers right, %u wrong and %u missing", id,
+			     tally->right, tally->wrong, tally->failed);
+	}
+	bus_close(bus);
+	return cell;
+}
+
+static void lower(double *least, double value)
+{
+	if (value < *least)
+		*least = value;
+}
+
+/* Prints a row, and leaves its rates in @row. */
+static void measure_row(struct rates *rates, enum model model, unsigned int baud, double *row)
+{
+	printf("%-10s %6u", model_names[model], baud);
+	for (enum way way = 0; way < WAYS; way++) {
+		struct cell cell = measure(model, baud, way);
+		double share = cell.rate / limit_of(baud);
+
+		printf(" %6.1f %5.1f%%", cell.rate, 100 * share);
+		row[way] = cell.rate;
+		lower(way == ON_N_TTY ? &rates->n_tty_silence : &rates->n_rtu_silence, cell.silence);
+		if (way != ON_N_TTY && model != SLOW_USB)
+			lower(model == FAST_USB ? &rates->usb : &rates->uart, share);
+	}
+	putchar('\n');
+}
+
+struct rates rates_measure(void)
+{
+	struct rates rates = { INFINITY, INFINITY, INFINITY, INFINITY, INFINITY };
+	double last_row[MODELS][WAYS];
+
+	printf("\nPolls a second of %u registers, and %% of the wire's limit\n%17s", REGISTERS, "");
+	for (enum way way = 0; way < WAYS; way++)
+		printf(" %13s", ways[way].name);
+	putchar('\n');
+	for (enum model model = 0; model < MODELS; model++)
+		for (size_t i = 0; i < ARRAY_SIZE(bauds); i++)
+			measure_row(&rates, model, bauds[i], last_row[model]);
+	rates.usb_gain = last_row[FAST_USB][ON_TTY] / last_row[SLOW_USB][ON_N_TTY];
+	return rates;
+}
