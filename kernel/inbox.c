@@ -69,18 +69,28 @@ static void drop_before(struct rtu_inbox *inbox, u64 ns, u32 spared, u64 *counte
 		*counter += rtu_queue_drop(&inbox->queue);
 }
 
+static bool orphaned(const struct rtu_inbox *inbox)
+{
+	return unread(inbox) && !rtu_process_lives(inbox->owner);
+}
+
+/* As a rule nothing is queued, and the frame in front is being read. */
+static bool can_age(struct rtu_inbox *inbox)
+{
+	return !rtu_queue_empty(&inbox->queue) || orphaned(inbox);
+}
+
 /* A private reply is dropped by the next request, and needs no age. */
 static void expire(struct rtu_inbox *inbox, u32 spared)
 {
 	u64 age_ns = rtu_after_ms(0, inbox->line->framer.settings.max_age_ms);
-	bool orphan = unread(inbox) && !rtu_process_lives(inbox->owner);
 	u64 now_ns;
 
-	if (!inbox->tty || !age_ns || (!orphan && rtu_queue_empty(&inbox->queue)))
+	if (!inbox->tty || !age_ns)
 		return;
 
 	now_ns = ktime_get_ns();
-	if (orphan && now_ns - inbox->front.end_ns > age_ns)
+	if (orphaned(inbox) && now_ns - inbox->front.end_ns > age_ns)
 		drop_front(inbox, &counters(inbox)->expired);
 	if (now_ns > age_ns)
 		drop_before(inbox, now_ns - age_ns, spared, &counters(inbox)->expired);
@@ -89,7 +99,8 @@ static void expire(struct rtu_inbox *inbox, u32 spared)
 /* A reply does not age until its program has gone on, or away. */
 void rtu_inbox_expire_locked(struct rtu_inbox *inbox)
 {
-	expire(inbox, rtu_process_lives(inbox->program.process) ? RTU_INBOX_ASKED : 0);
+	if (can_age(inbox))
+		expire(inbox, rtu_process_lives(inbox->program.process) ? RTU_INBOX_ASKED : 0);
 }
 
 /* Notes that the tty would be closed now, if it were not held for us. */
@@ -159,7 +170,8 @@ bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 {
 	inbox->told = false;
-	expire(inbox, 0);
+	if (can_age(inbox))
+		expire(inbox, 0);
 	drop_unattended(inbox, 0);
 	inbox->closed_ns = 0;
 	/* Another program has left half a frame behind. */

@@ -306,7 +306,7 @@ static bool step(struct rtu_framer *f, enum rtu_flow flow)
 	}
 	if (verdict == RTU_NO)
 		advance(&v);
-	else if (!retry_all(f, at))
+	else if (!s->asides || !retry_all(f, at))
 		take(f, at, &m, echo);
 	return true;
 }
@@ -352,7 +352,7 @@ void rtu_adaptive_run(struct rtu_framer *f, enum rtu_flow flow)
 	bool closed = flow != RTU_FLOW_BUSY;
 	unsigned int i;
 
-	if (!closed)
+	if (!closed && s->asides)
 		retry_paused(f);
 	s->need = 0;
 	do {

@@ -51,8 +51,13 @@ void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *setti
 bool rtu_dialog_repeats(const struct rtu_dialog *dialog, const u8 *b, unsigned int have)
 {
 	unsigned int len = min_t(unsigned int, dialog->request_len, sizeof(dialog->request));
+	unsigned int i;
 
-	return len && !memcmp(b, dialog->request, min(have, len));
+	/* A reply differs by its third byte, as a rule, which is too few for memcmp(). */
+	for (i = 0; i < min(have, len); i++)
+		if (b[i] != dialog->request[i])
+			return false;
+	return len;
 }
 
 /* Whether the request tells its reply's length, and @b is that reply as far as it has arrived. */

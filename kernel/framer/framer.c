@@ -71,16 +71,15 @@ void rtu_framer_configure(struct rtu_framer *f, const struct rtu_settings *setti
 void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, size_t count,
 			u64 now_ns)
 {
-	u64 interval_ns = now_ns - f->last_ns;
-	u64 silence_ns = interval_ns - min(interval_ns, count * f->timing.char_ns);
+	u64 due_ns = f->last_ns + count * f->timing.char_ns;
 	struct rtu_window *w = &f->window;
 	u8 mark = f->silent ? RTU_MARK_SILENCE : 0;
 
 	if (!count)
 		return;
 	if (strict(f))
-		rtu_strict_pause(f, silence_ns);
-	if (silence_ns > f->timing.char_ns * 3 / 2)
+		rtu_strict_pause(f, now_ns - min(now_ns, due_ns));
+	if (now_ns > due_ns + f->timing.char_ns * 3 / 2)
 		mark |= RTU_MARK_LATE;
 	f->silent = false;
 	f->last_ns = now_ns;

@@ -10,10 +10,8 @@
 
 #include "window.h"
 
-/* Stamps count in units of about a microsecond, and wrap after 73 minutes. */
-#define STAMP_SHIFT	10
-
-static noinline void compact(struct rtu_window *w)
+/* Moves the bytes to the front. */
+void rtu_window_compact(struct rtu_window *w)
 {
 	unsigned int len = rtu_window_len(w);
 
@@ -23,22 +21,6 @@ static noinline void compact(struct rtu_window *w)
 	memset(w->mark + len, 0, w->head);
 	w->head = 0;
 	w->tail = len;
-}
-
-/* Takes as much of a batch as fits, and says how much. The window must not be full. */
-size_t rtu_window_append(struct rtu_window *w, const u8 *bytes, size_t count, u8 mark, u64 now_ns)
-{
-	if (count > RTU_WINDOW_SIZE - w->tail) {
-		compact(w);
-		count = min_t(size_t, count, RTU_WINDOW_SIZE - w->tail);
-	}
-	w->batch = w->tail;
-	w->tail += count;
-	w->mark[w->batch] = mark;
-	w->mark[w->tail - 1] |= RTU_MARK_LAST;
-	w->stamp[w->tail - 1] = now_ns >> STAMP_SHIFT;
-	memcpy(w->byte + w->batch, bytes, count);
-	return count;
 }
 
 /*
@@ -76,7 +58,7 @@ u64 rtu_window_age_ns(const struct rtu_window *w, unsigned int at, u64 last_ns)
 		return 0;
 	while (!(w->mark[at] & RTU_MARK_LAST))
 		at++;
-	return (u64)((u32)(last_ns >> STAMP_SHIFT) - w->stamp[at]) << STAMP_SHIFT;
+	return (u64)((u32)(last_ns >> RTU_STAMP_SHIFT) - w->stamp[at]) << RTU_STAMP_SHIFT;
 }
 
 void rtu_window_drop(struct rtu_window *w, unsigned int len)

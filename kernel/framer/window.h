@@ -2,12 +2,17 @@
 #ifndef _RTU_WINDOW_H
 #define _RTU_WINDOW_H
 
+#include <linux/minmax.h>
 #include <linux/rtu.h>
+#include <linux/string.h>
 
 #include "modbus.h"
 
 /* The longest frame, and the header that shows where it ends. */
 #define RTU_WINDOW_SIZE		(RTU_LONG_FRAME_MAX + 16)
+
+/* Stamps count in units of about a microsecond, and wrap after 73 minutes. */
+#define RTU_STAMP_SHIFT		10
 
 /* What is known of a byte. */
 #define RTU_MARK_REASON		0x0f	/* the driver's error, as an enum rtu_reason */
@@ -37,7 +42,7 @@ struct rtu_window {
 };
 
 /* Every offset counts from the head. */
-size_t rtu_window_append(struct rtu_window *w, const u8 *bytes, size_t count, u8 mark, u64 now_ns);
+void rtu_window_compact(struct rtu_window *w);
 void rtu_window_flag(struct rtu_window *w, const u8 *flags, unsigned int heeded, bool smears);
 u64 rtu_window_age_ns(const struct rtu_window *w, unsigned int at, u64 last_ns);
 void rtu_window_drop(struct rtu_window *w, unsigned int len);
@@ -57,6 +62,23 @@ static inline const u8 *rtu_window_bytes(const struct rtu_window *w, unsigned in
 static inline u8 rtu_window_mark(const struct rtu_window *w, unsigned int at)
 {
 	return w->mark[w->head + at];
+}
+
+/* Takes as much of a batch as fits, and says how much. The window must not be full. */
+static inline size_t rtu_window_append(struct rtu_window *w, const u8 *bytes, size_t count,
+				       u8 mark, u64 now_ns)
+{
+	if (count > RTU_WINDOW_SIZE - w->tail) {
+		rtu_window_compact(w);
+		count = min_t(size_t, count, RTU_WINDOW_SIZE - w->tail);
+	}
+	w->batch = w->tail;
+	w->tail += count;
+	w->mark[w->batch] = mark;
+	w->mark[w->tail - 1] |= RTU_MARK_LAST;
+	w->stamp[w->tail - 1] = now_ns >> RTU_STAMP_SHIFT;
+	memcpy(w->byte + w->batch, bytes, count);
+	return count;
 }
 
 /* Whether the byte at @at may be a glitch between two frames. */

@@ -109,11 +109,13 @@ static long list_users(int fd)
 static long meddle(int fd, uint64_t *seed)
 {
 	struct rtu_settings change = {
-		.mask = RTU_SET_MODE | RTU_SET_ROLE | RTU_SET_ECHO | RTU_SET_MAX_AGE,
+		.mask = RTU_SET_MODE | RTU_SET_ROLE | RTU_SET_ECHO | RTU_SET_MAX_AGE |
+			RTU_SET_UNTUNED,
 		.mode = !below(seed, 4),
 		.role = below(seed, 3),
 		.echo = !below(seed, 4),
 		.max_age_ms = below(seed, 3),
+		.untuned = below(seed, 2),
 	};
 	struct termios termios;
 
@@ -222,7 +224,8 @@ static void flood(int far_end, uint64_t *seed)
 
 static int open_ends(enum driver driver, int *far_end)
 {
-	struct sim_config fifo = FIFO_PORT;
+	struct sim_config tunable = { .bus = 1, .trigger = 8, .idle_bits = 44,
+				      .low_latency_us = 50 };
 	int tty, number;
 
 	if (driver == PTY) {
@@ -233,8 +236,8 @@ static int open_ends(enum driver driver, int *far_end)
 		*far_end = open_tty("/dev/ttyS2", 115200);
 		tty = open_tty("/dev/ttyS1", 115200);
 	} else {
-		*far_end = sim_open(1, BAUD, fifo);
-		tty = sim_open(0, BAUD, fifo);
+		*far_end = sim_open(1, BAUD, FIFO_PORT);
+		tty = sim_open(0, BAUD, tunable);
 	}
 	set_blocking(*far_end, false);
 	target = driver;
