@@ -108,7 +108,7 @@ add_unit_tests() {
 }
 
 add_manual() {
-	local pages=(clients sharing settings abi framing design limits)
+	local pages=(clients sharing settings tuning abi framing design limits)
 
 	mkdir -p Documentation/ABI/testing
 	cp "$here/sysfs-class-rtu" Documentation/ABI/testing

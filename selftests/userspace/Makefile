@@ -6,6 +6,7 @@
 #
 # host_*   run on the host, under ASan and UBSan, and need no module
 # guest_*  run as root in a guest with the module loaded, and write to /out
+# counted_* likewise, on the clock that no load on the host disturbs
 # after_*  run on the host after those, with that directory as $OUT
 # fuzz_*   libFuzzer targets, built by "fuzz"
 
@@ -35,7 +36,7 @@ LIBRARY		:= $(call product,lib)
 PARTS		:= $(filter-out rtuctl/main.o,$(call product,rtuctl)) $(LIBRARY)
 HELPERS		:= command.o frames.o task.o records.o
 HOST		:= $(call programs,host) $(call programs,after)
-GUEST		:= $(call programs,guest)
+GUEST		:= $(call programs,guest) $(call programs,counted)
 FUZZ		:= $(call programs,fuzz)
 
 .PHONY: all fuzz clean

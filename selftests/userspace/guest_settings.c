@@ -20,6 +20,15 @@ TEST_F(port, starts_with_the_documented_defaults)
 	EXPECT_HAS(last.out, DEFAULTS);
 }
 
+TEST_F(port, shows_its_tuning_as_polls_a_second)
+{
+	EXPECT_RUN(0, "rtuctl set $PORT tune=off && rtuctl status $PORT");
+	EXPECT_HAS(last.out, "Tuning is off: this port offers nothing to tune.\n");
+	EXPECT_RUN(0, "rtuctl status $PORT --json");
+	EXPECT_HAS(json(last.out),
+		   "\"tuning\": {\"tune\": false, \"low_latency\": false, \"polls_per_second\": {\"now\": 157.1, ");
+}
+
 TEST_F(port, gives_back_every_setting)
 {
 	EXPECT_RUN(0, "rtuctl set $PORT " CHANGED);
