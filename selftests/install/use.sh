@@ -125,6 +125,7 @@ mistake_is_named() {
 
 # One file is as an editor on Windows leaves it, and one port is not there.
 enable_ports() {
+	mkdir -p /etc/rtu
 	printf '%s\n' port=/dev/ttyS1 max_age_ms=9000 >/etc/rtu/plant-1.conf
 	printf '\xef\xbb\xbfPort = "%s"\r\nROLE = Master\r\n' "/dev/serial/$ADAPTER" \
 		>/etc/rtu/meters.conf
