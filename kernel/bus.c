@@ -117,7 +117,6 @@ static void begin_frame(struct rtu_bus *bus, struct rtu_sender *sender)
 		if (echo != RTU_STATE_NO_ECHO && !bus->line->framer.settings.echo)
 			how = echo ? RTU_SEND_ECHO : RTU_SEND_DOUBT;
 	}
-	rtu_transmit_close_locked(&bus->tx);
 	rtu_loopback_unwatch(&bus->loopback);
 	rtu_transmit_begin_locked(&bus->tx, flags, how);
 	bus->asked = false;

@@ -122,8 +122,8 @@ int main(int argc, char **argv)
 
 	if (argc != 1 + 2 * INPUTS)
 		errx(2, "usage: bench {ONCE TENFOLD}..., for each of the framer's inputs");
-	for (enum input input = 0; input < INPUTS; input++, argv += 2)
-		f.framer[input] = (struct framer_cost) { atof(argv[1]), atof(argv[2]) };
+	for (enum input which = 0; which < INPUTS; which++, argv += 2)
+		f.framer[which] = (struct framer_cost) { atof(argv[1]), atof(argv[2]) };
 	setlinebuf(stdout);
 
 	/* First, while the allocators have no spare slabs to hide growth in. */

@@ -48,9 +48,9 @@ static double limit_of(unsigned int baud)
 /* Attaching is what makes the adapter fast. For N_TTY that is done by hand. */
 static struct bus *open_bus(enum model model, unsigned int baud, enum way way)
 {
-	const struct sim_config configs[] = { BYTE_PORT, FIFO_PORT, PL011_PORT, FTDI_PORT, FTDI_PORT };
+	struct sim_config ports[] = { BYTE_PORT, FIFO_PORT, PL011_PORT, FTDI_PORT, FTDI_PORT };
 	struct serial_struct fast = { .flags = ASYNC_LOW_LATENCY };
-	struct bus *bus = bus_open(baud, configs[model]);
+	struct bus *bus = bus_open(baud, ports[model]);
 
 	if (model == SLOW_USB)
 		configure(bus->rig.tty, "tune=off");
@@ -83,8 +83,8 @@ static struct cell measure(enum model model, unsigned int baud, enum way way)
 	pid_t pids[MASTERS_MAX];
 	struct cell cell;
 
-	for (unsigned int id = 0; id < masters; id++)
-		pids[id] = SPAWN(bus_poll(bus, path, (struct master) { id, 1, REGISTERS, ENDLESS }));
+	for (struct master master = { 0, 1, REGISTERS, ENDLESS }; master.id < masters; master.id++)
+		pids[master.id] = SPAWN(bus_poll(bus, path, master));
 	first = stats_after(bus, masters + 4);
 	last = stats_after(bus, ROUNDS);
 	cell.rate = (double)SEC * (last.bursts - first.bursts) / (last.start_ns - first.start_ns);
@@ -118,7 +118,8 @@ static void measure_row(struct rates *rates, enum model model, unsigned int baud
 
 		printf(" %6.1f %5.1f%%", cell.rate, 100 * share);
 		row[way] = cell.rate;
-		lower(way == ON_N_TTY ? &rates->n_tty_silence : &rates->n_rtu_silence, cell.silence);
+		lower(way == ON_N_TTY ? &rates->n_tty_silence : &rates->n_rtu_silence,
+		      cell.silence);
 		if (way != ON_N_TTY && model != SLOW_USB)
 			lower(model == FAST_USB ? &rates->usb : &rates->uart, share);
 	}

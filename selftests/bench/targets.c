@@ -57,9 +57,9 @@ static double latency_chars(const struct result results[JOBS])
 	return (double)(short_ns > long_ns ? short_ns : long_ns) / char_ns(BAUD);
 }
 
-static void framer_row(const char *name, const struct figures *f, enum input input, double target)
+static void framer_row(const char *name, const struct figures *f, enum input which, double target)
 {
-	row(named("framer instructions a byte, %s", name), 1, NAN, f->framer[input].once, AT_MOST,
+	row(named("framer instructions a byte, %s", name), 1, NAN, f->framer[which].once, AT_MOST,
 	    target);
 }
 
@@ -67,9 +67,9 @@ static double worst_growth(const struct figures *f)
 {
 	double growth = 0;
 
-	for (enum input input = 0; input < INPUTS; input++)
-		if (f->framer[input].tenfold / f->framer[input].once > growth)
-			growth = f->framer[input].tenfold / f->framer[input].once;
+	for (enum input which = 0; which < INPUTS; which++)
+		if (f->framer[which].tenfold / f->framer[which].once > growth)
+			growth = f->framer[which].tenfold / f->framer[which].once;
 	return growth;
 }
 

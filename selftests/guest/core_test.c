@@ -257,4 +257,18 @@ TEST(a_signal_does_not_pass_for_an_empty_transmitter)
 	sim_configure(rig.tty, BYTE_PORT);
 }
 
+TEST(a_hang_up_ends_a_flush_that_waits_for_a_transaction)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t asker = caller(&rig, REQUEST, RTU_WAIT_MAX_MS, REPLY);
+	pid_t flusher = SPAWN(ERROR_OF(tcflush(rig.tty, TCIFLUSH)));
+
+	sleep_ns(200 * MSEC);
+	EXPECT_TRUE(running(flusher));
+	ASSERT_EQ(0, ioctl(rig.tty, TIOCVHANGUP));
+	sleep_ns(200 * MSEC);
+	EXPECT_FALSE(running(flusher));
+	EXPECT_EQ(ENODEV, outcome(asker));
+}
+
 TEST_HARNESS_MAIN

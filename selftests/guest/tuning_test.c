@@ -196,9 +196,10 @@ TEST(tuning_can_be_switched_off_and_on)
 
 TEST(low_latency_that_the_user_has_set_stays)
 {
+	struct serial_struct serial = { .flags = ASYNC_LOW_LATENCY };
 	int tty = sim_open(0, BAUD, FTDI_PORT);
 
-	ASSERT_EQ(0, ioctl(tty, TIOCSSERIAL, &(struct serial_struct) { .flags = ASYNC_LOW_LATENCY }));
+	ASSERT_EQ(0, ioctl(tty, TIOCSSERIAL, &serial));
 	EXPECT_EQ(0, get_info(attached(tty)).state);
 	ASSERT_EQ(0, set_ldisc(tty, N_TTY));
 	EXPECT_TRUE(low_latency(tty));

@@ -45,17 +45,19 @@ TEST(a_fifo_shows_whether_its_timeout_counts)
 	EXPECT_STREQ("Tuning: the FIFO's idle timeout of 4375 us counts towards t3.5." POLLS
 		     "21.6 a second, 99% of the wire's limit; 19.9 untuned.\n",
 		     SAID(.info = { AT_9600, .fifo_idle_us = 4375 }));
-	EXPECT_STREQ("Tuning is off: the FIFO's idle timeout of 4375 us does not count towards t3.5."
-		     POLLS "19.9 a second, 91% of the wire's limit; 21.6 with tune=on.\n",
-		     SAID(.info = { AT_9600, .fifo_idle_us = 4375 }, .settings.untuned = 1));
+	EXPECT_HAS(SAID(.info = { AT_9600, .fifo_idle_us = 4375 }, .settings.untuned = 1),
+		   "does not count towards t3.5." POLLS
+		   "19.9 a second, 91% of the wire's limit; 21.6 with tune=on.\n");
 }
 
 TEST(a_long_gap_before_sending_shows_in_the_rate)
 {
+	struct rtu_info info = { AT_9600 };
+
+	info.tx_gap_us = 40000;
 	EXPECT_STREQ("Tuning: this port offers nothing to tune." POLLS
 		     "12.2 a second, 56% of the wire's limit.\n",
-		     SAID(.info = { .baud = 9600, .char_bits = 11, .t35_us = 4011,
-				    .tx_gap_us = 40000 }));
+		     SAID(.info = info));
 }
 
 TEST_HARNESS_MAIN

@@ -35,12 +35,12 @@ struct rates tuning_rates(const struct snapshot *snapshot)
 {
 	const struct rtu_info *info = &snapshot->info;
 	unsigned int timer_ms = snapshot->latency_timer_ms;
+	unsigned int before_ms = timer_ms && lowered(snapshot) ? TIMER_USUAL_MS : timer_ms;
 
 	return (struct rates){
 		.wire = rate(info, info->t35_us),
 		.now = port_rate(info, timer_ms, !snapshot->settings.untuned),
-		.untuned = port_rate(info, timer_ms && lowered(snapshot) ? TIMER_USUAL_MS : timer_ms,
-				     false),
+		.untuned = port_rate(info, before_ms, false),
 		.tuned = port_rate(info, timer_ms ? TIMER_LOW_MS : 0, true),
 	};
 }
