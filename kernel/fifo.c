@@ -3,9 +3,9 @@
  * Silence that has passed before we hear of it.
  *
  * A UART hands over its FIFO at a trigger level, or when the line has been idle
- * for a fixed time. So a batch below that level proves so much silence, whatever
- * the device did and however late the tty's worker is. No driver tells the level,
- * and users change it, so it is learnt. The caller does the locking.
+ * for a fixed time. So a batch below that level proves so much silence, however
+ * late the tty's worker is. No driver tells the level, and users change it, so it
+ * is learnt. The caller does the locking.
  */
 #include <linux/math64.h>
 #include <linux/minmax.h>
@@ -23,19 +23,32 @@
 /* The tty core splits a batch now and then, and a late worker joins two. */
 #define RUN_MIN		3U
 
-/* @port_type is a PORT_* of a UART that interrupts. */
-void rtu_fifo_identify(struct rtu_fifo *fifo, int port_type)
+/* @port_type is a PORT_* of a UART that interrupts. Both of these do so when half full. */
+void rtu_fifo_identify(struct rtu_fifo *fifo, int port_type, int fifo_size)
 {
 	if (port_type == PORT_16550A)
-		*fifo = (struct rtu_fifo) { .idle_bits = 44, .trigger_max = 8 };
+		fifo->idle_bits = 44;
 	else if (port_type == PORT_AMBA)
-		*fifo = (struct rtu_fifo) { .idle_bits = 32, .trigger_max = 16 };
+		fifo->idle_bits = 32;
+	fifo->trigger_max = fifo_size == 32 ? 16 : 8;
 }
 
-void rtu_fifo_configure(struct rtu_fifo *fifo, u64 char_ns, unsigned int char_bits)
+/* Whether a batch can be short for another reason: a dropped byte, or a modem interrupt. */
+static bool cut_short(const struct ktermios *termios)
 {
+	return termios->c_iflag & IGNBRK ||
+	       (termios->c_iflag & INPCK && termios->c_iflag & IGNPAR) ||
+	       termios->c_cflag & CRTSCTS || !(termios->c_cflag & CLOCAL);
+}
+
+void rtu_fifo_configure(struct rtu_fifo *fifo, const struct ktermios *termios, u64 char_ns)
+{
+	unsigned int char_bits = tty_get_frame_size(termios->c_cflag);
 	unsigned int bits = min(fifo->idle_bits, IDLE_CHARS_MAX * char_bits);
-	u64 idle_ns = bits ? div_u64((bits - MARGIN_BITS) * char_ns, char_bits) : 0;
+	u64 idle_ns = 0;
+
+	if (bits && !cut_short(termios))
+		idle_ns = div_u64((bits - MARGIN_BITS) * char_ns, char_bits);
 
 	/* What came at the wrong speed has taught us nothing. */
 	if (idle_ns != fifo->idle_ns)

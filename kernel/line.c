@@ -25,7 +25,6 @@ void rtu_line_configure_locked(struct rtu_line *line, const struct rtu_settings 
 
 	rtu_timing_init(&timing, settings, line->info.baud, line->info.char_bits);
 	rtu_framer_configure(&line->framer, settings, &timing);
-	rtu_fifo_configure(&line->fifo, timing.char_ns, line->info.char_bits);
 }
 
 char rtu_parity_letter(tcflag_t cflag)
@@ -62,6 +61,7 @@ void rtu_line_follow_termios_locked(struct rtu_line *line)
 	info->stop_bits = C_CSTOPB(tty) ? 2 : 1;
 	rtu_framer_heed(&line->framer, heeded_errors(tty));
 	rtu_line_configure_locked(line, &line->framer.settings);
+	rtu_fifo_configure(&line->fifo, &tty->termios, line->framer.timing.char_ns);
 }
 
 /*

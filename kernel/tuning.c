@@ -10,6 +10,9 @@
 
 static bool get_serial(struct tty_struct *tty, struct serial_struct *serial)
 {
+	/* amiserial takes the tty's lock for this, which our callers hold. */
+	if (IS_ENABLED(CONFIG_AMIGA_BUILTIN_SERIAL))
+		return false;
 	memset(serial, 0, sizeof(*serial));
 	return tty->ops->get_serial && !tty_io_error(tty) && !tty->ops->get_serial(tty, serial);
 }
@@ -38,7 +41,7 @@ void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_line *line)
 	mutex_init(&tuning->mutex);
 	/* A UART that is polled has no timeout, nor has a USB adapter that only names one. */
 	if (get_serial(line->tty, &serial) && serial.irq)
-		rtu_fifo_identify(&line->fifo, serial.type);
+		rtu_fifo_identify(&line->fifo, serial.type, serial.xmit_fifo_size);
 }
 
 /* Tunes the driver or puts it back, as the settings say. A line that is down is put back. */

@@ -12,6 +12,8 @@
 #define CHAR_NS		(11 * BIT_NS)
 #define LONG_NS		NSEC_PER_SEC
 
+static const struct ktermios even = { .c_iflag = INPCK, .c_cflag = CS8 | PARENB | CLOCAL };
+
 struct uart {
 	struct rtu_fifo fifo;
 	struct rtu_framer framer;
@@ -23,8 +25,8 @@ static struct uart *uart_new(struct kunit *test, int type)
 
 	KUNIT_ASSERT_NOT_NULL(test, uart);
 	uart->framer.timing.char_ns = CHAR_NS;
-	rtu_fifo_identify(&uart->fifo, type);
-	rtu_fifo_configure(&uart->fifo, CHAR_NS, 11);
+	rtu_fifo_identify(&uart->fifo, type, type == PORT_AMBA ? 32 : 16);
+	rtu_fifo_configure(&uart->fifo, &even, CHAR_NS);
 	return uart;
 }
 
@@ -84,6 +86,33 @@ static void an_error_proves_nothing(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, proven(uart, 2, LONG_NS, (u8 []){ TTY_NORMAL, TTY_PARITY }), 0);
 }
 
+static void nor_does_a_batch_that_the_driver_may_have_cut_short(struct kunit *test)
+{
+	static const struct ktermios cutting[] = {
+		{ .c_iflag = IGNBRK, .c_cflag = CS8 | CLOCAL },
+		{ .c_iflag = INPCK | IGNPAR, .c_cflag = CS8 | CLOCAL },
+		{ .c_cflag = CS8 | CLOCAL | CRTSCTS },
+		{ .c_cflag = CS8 },
+	};
+	struct uart *uart = uart_new(test, PORT_16550A);
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(cutting); i++) {
+		rtu_fifo_configure(&uart->fifo, &cutting[i], CHAR_NS);
+		mid_frame(uart, 3, 8);
+		KUNIT_EXPECT_EQ(test, proven(uart, 7, LONG_NS, NULL), 0);
+	}
+}
+
+static void joined_batches_do_not_raise_a_small_pl011(struct kunit *test)
+{
+	struct uart *uart = uart_new(test, PORT_AMBA);
+
+	rtu_fifo_identify(&uart->fifo, PORT_AMBA, 16);
+	mid_frame(uart, 3, 16);
+	KUNIT_EXPECT_EQ(test, proven(uart, 8, LONG_NS, NULL), 0);
+}
+
 static void the_trigger_falls_with_a_run_and_never_rises(struct kunit *test)
 {
 	struct uart *uart = uart_new(test, PORT_16550A);
@@ -114,9 +143,10 @@ static void another_framing_shortens_the_timeout_and_starts_afresh(struct kunit 
 	struct uart *uart = uart_new(test, PORT_16550A);
 
 	mid_frame(uart, 3, 8);
-	rtu_fifo_configure(&uart->fifo, CHAR_NS, 11);
+	rtu_fifo_configure(&uart->fifo, &even, CHAR_NS);
 	KUNIT_EXPECT_EQ(test, uart->fifo.trigger, 8);
-	rtu_fifo_configure(&uart->fifo, 10 * BIT_NS, 10);
+	rtu_fifo_configure(&uart->fifo, &(struct ktermios) { .c_cflag = CS8 | CLOCAL },
+			   10 * BIT_NS);
 	KUNIT_EXPECT_EQ(test, uart->fifo.trigger, 0);
 	KUNIT_EXPECT_EQ(test, uart->fifo.idle_ns, 38 * BIT_NS);
 }
@@ -126,6 +156,8 @@ static struct kunit_case fifo_cases[] = {
 	KUNIT_CASE(nothing_is_proven_of_an_unknown_port_or_level),
 	KUNIT_CASE(a_batch_proves_no_more_than_its_own_delay),
 	KUNIT_CASE(an_error_proves_nothing),
+	KUNIT_CASE(nor_does_a_batch_that_the_driver_may_have_cut_short),
+	KUNIT_CASE(joined_batches_do_not_raise_a_small_pl011),
 	KUNIT_CASE(the_trigger_falls_with_a_run_and_never_rises),
 	KUNIT_CASE(stray_bytes_teach_nothing),
 	KUNIT_CASE(another_framing_shortens_the_timeout_and_starts_afresh),

@@ -321,6 +321,7 @@ static int sim_get_serial(struct tty_struct *tty, struct serial_struct *serial)
 
 	spin_lock_irq(&lock);
 	serial->type = sim->config.type;
+	serial->xmit_fifo_size = sim->config.trigger < 16 ? 16 : 32;
 	serial->irq = !!sim->config.type;
 	serial->flags = sim->low_latency ? ASYNC_LOW_LATENCY : 0;
 	spin_unlock_irq(&lock);

@@ -211,7 +211,8 @@ struct rtu_settings {
  *	%RTU_STATE_ECHO or %RTU_STATE_NO_ECHO, the line has shown that it does or
  *	does not return what we send;
  *	%RTU_STATE_LOW_LATENCY, attaching has set the driver's ASYNC_LOW_LATENCY
- * @fifo_idle_us: the silence that the UART's idle timeout proves; 0 if unknown
+ * @fifo_idle_us: the silence that the UART's idle timeout proves; 0 if that
+ *	is unknown, or termios lets the driver cut a batch short
  * @fifo_trigger: a batch of fewer bytes than this comes after that timeout; 0
  *	until the traffic has shown it
  * @reserved: zero
