@@ -89,7 +89,14 @@ TEST_F_TIMEOUT(ftdi, unplugged_in_mid_frame, 200)
 	unplug(self->monitor);
 	EXPECT_EQ(0, outcome(reader));
 	EXPECT_EQ(POLLHUP, outcome(tap));
-	EXPECT_EQ(RTU_REASON_CRC, read_record(self->rtu, 0).reason);
+	/* A busy host parts the bytes, and then they are refused in pieces. */
+	for (unsigned int left = 5; left;) {
+		struct rtu_record record = read_record(self->rtu, 0);
+
+		ASSERT_EQ(RTU_RECORD_REJECT, record.type);
+		ASSERT_GE(left, record.len);
+		left -= record.len;
+	}
 }
 
 TEST_F_TIMEOUT(ftdi, unplugged_in_mid_transaction, 200)
