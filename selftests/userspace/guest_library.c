@@ -175,7 +175,7 @@ TEST_F(devices, serve_the_master_example)
 
 TEST_F(devices, are_logged_and_polled_by_the_logger_example)
 {
-	start(&last, "exec $BIN/logger $PORT 4");
+	start(&last, "exec $(which logger) $PORT 4");
 	EXPECT_TRUE(await(&last, "register 0 is 4000\n"));
 	EXPECT_TRUE(await(&last, " sent 04 03 00 00 00 01 "));
 	EXPECT_TRUE(await(&last, " received 04 03 02 0F A0 "));

@@ -24,6 +24,11 @@ with_host() {
 	return $status
 }
 
+# with_musl COMMAND...: the rtuctl and the examples that it finds are musl's.
+with_musl() (
+	tar -xf /bin/musl.tar -C / && PATH=/musl/bin:$PATH && "$@"
+)
+
 # unload MODULE: a worker frees a closed tty, and holds its driver until then.
 unload() {
 	for _ in $(seq 100); do
