@@ -20,11 +20,16 @@ shift 3
 root=$dir/root
 system=$(kernel_dir "$kernel")
 
+# Linux 7.3 leaves cancelled transfers in the ring as No-Ops, at which QEMU's xHCI
+# stops: an FTDI that is opened again may hear nothing, on any discipline.
+usb_device=qemu-xhci usb_driver=xhci_pci
+[ "$kernel" != newest ] || usb_device=piix3-usb-uhci usb_driver=uhci_hcd
+
 # A stock kernel has as modules what the others have built in.
 add_support() {
 	local release count=10 module modules=(crc16 virtio_pci 9pnet_virtio 9p)
 
-	[ "$machine" = counted ] || modules+=(virtio_console xhci_pci ftdi_sio)
+	[ "$machine" = counted ] || modules+=(virtio_console "$usb_driver" ftdi_sio)
 	release=$(ls "$system/lib/modules")
 	modprobe --all --show-depends --config /dev/null -d "$system" -S "$release" \
 		"${modules[@]}" | awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
@@ -102,7 +107,7 @@ real)
 	wire s3 ftdi
 	wire monitor hvc
 	for n in 1 2 3; do uart "$n" "s$n"; done
-	qemu+=(-smp 2 -device qemu-xhci -device "usb-serial,id=ftdi,chardev=ftdi"
+	qemu+=(-smp 2 -device "$usb_device" -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
 		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
 	options+=" kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"
