@@ -324,7 +324,8 @@ TEST_F(node, ends_an_empty_read_as_its_flags_and_termios_say)
 	set_timeout(self->other, 0, 0);
 	EXPECT_EQ(0, read(self->other, &byte, 1));
 	EXPECT_EQ(0, read(self->mine, &byte, 1));
-	EXPECT_BETWEEN(290 * MSEC, 330 * MSEC, now_ns() - start_ns);
+	/* The kernel's timer wheel may add an eighth, and a tick. */
+	EXPECT_BETWEEN(290 * MSEC, 350 * MSEC, now_ns() - start_ns);
 
 	set_timeout(self->mine, 1, 0);
 	set_blocking(self->mine, false);
