@@ -147,6 +147,20 @@ TEST(a_reader_is_charged_to_its_cgroup)
 	EXPECT_LE(60 * 16384 - 262144, file_field(usage, "") - before);
 }
 
+/* Of the first CPU, on a PC or on ARM. */
+static long timer_interrupts(void)
+{
+	FILE *table = fopen("/proc/interrupts", "re");
+	char line[256];
+
+	MUST(table);
+	do {
+		MUST(fgets(line, sizeof(line), table));
+	} while (!strstr(line, "LOC:") && !strstr(line, "arch_timer"));
+	fclose(table);
+	return strtol(strchr(line, ':') + 1, NULL, 10);
+}
+
 TEST(the_shortest_times_cause_no_timer_storm_and_noise_no_log)
 {
 	struct rig rig = rig_open(19200, BYTE_PORT);
@@ -155,7 +169,7 @@ TEST(the_shortest_times_cause_no_timer_storm_and_noise_no_log)
 
 	configure(rig.tty, "t15_us=50 t35_us=50 latency_us=0 echo=on max_age_ms=1");
 	set_line(rig.tty, 4000000, "8N1");
-	interrupts = file_field("/proc/interrupts", "LOC:");
+	interrupts = timer_interrupts();
 	for (int i = 0; i < 100; i++) {
 		sim_inject(rig.tty, &(uint8_t) { below(&seed, 256) },
 			   &(uint8_t) { below(&seed, 5) }, 1);
@@ -163,7 +177,7 @@ TEST(the_shortest_times_cause_no_timer_storm_and_noise_no_log)
 	}
 	sleep_ns(5 * SEC);
 	/* A byte costs our sleep, the port's timer and a few ticks. */
-	EXPECT_BETWEEN(100, 1000, file_field("/proc/interrupts", "LOC:") - interrupts);
+	EXPECT_BETWEEN(100, 1000, timer_interrupts() - interrupts);
 	EXPECT_EQ(100, counters(rig.tty).rejected_bytes);
 	EXPECT_EQ(logged, klogctl(LOG_UNREAD, NULL, 0));
 }

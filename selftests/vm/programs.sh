@@ -7,11 +7,25 @@
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
-build() {
-	local make=(env -u MAKEFLAGS make "-j$JOBS")
+make=(env -u MAKEFLAGS make "-j$JOBS")
 
-	[ "$*" != arm64 ] || set -- guest "O=$BUILD/bin/arm64" CC=aarch64-linux-gnu-gcc \
-		"USERLAND=$(kernel_dir arm64)/userland"
+# In a copy, as user space is built beside its sources.
+cross_build_rtuctl() {
+	local dir=$BUILD/bin/arm64
+
+	rm -rf "$dir/copy"
+	mkdir -p "$dir/copy"
+	cp -r "$TOP"/{uapi,userspace} "$dir/copy"
+	"${make[@]}" --always-make -C "$dir/copy/userspace" CROSS_COMPILE=aarch64-linux-gnu- &&
+		cp "$dir/copy/userspace/rtuctl/rtuctl" "$dir"
+}
+
+build() {
+	if [ "$*" = arm64 ]; then
+		cross_build_rtuctl || return
+		set -- guest "O=$BUILD/bin/arm64" CC=aarch64-linux-gnu-gcc \
+			"USERLAND=$(kernel_dir arm64)/userland"
+	fi
 	"${make[@]}" -C "$TOP/userspace" &&
 		"${make[@]}" -C "$TOP/selftests" "O=$BUILD/bin" \
 			"KSELFTEST=$CACHE/source/tools/testing/selftests" "$@"
