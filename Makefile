@@ -129,10 +129,13 @@ test:
 	@$(PACKAGES) demo test
 	@selftests/run
 
+# A cycle of the races takes about half a second on the debug kernel.
+test-all: CYCLES ?= 10000
 test-all:
 	@$(PACKAGES) demo test cross
 	@KERNELS="$${KERNELS:-debug 5.10 6.1 6.12 6.12-rt newest kcsan armhf arm64}" \
-		CYCLES=$${CYCLES:-10000} GUEST_TIMEOUT=$${GUEST_TIMEOUT:-7200} selftests/run
+		CYCLES=$(CYCLES) GUEST_TIMEOUT=$${GUEST_TIMEOUT:-$$((3600 + 3 * $(CYCLES)))} \
+		selftests/run
 
 test-install:
 	@$(PACKAGES) demo install
