@@ -44,6 +44,13 @@ slowly() {
 	die "$what failed; the whole output is in $log"
 }
 
+# make_copy DIR ARGUMENT...: build user space afresh in DIR. It is built beside its
+# sources, so another compiler needs a copy of them.
+make_copy() {
+	rm -rf "$1" && mkdir -p "$1" && cp -r "$TOP"/{uapi,userspace} "$1" &&
+		env -u MAKEFLAGS make --always-make "-j$JOBS" -C "$1/userspace" "${@:2}"
+}
+
 as_root() {
 	if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }

@@ -13,13 +13,11 @@ build() {
 	rm -rf "$dir"
 	mkdir -p "$dir"/{include,lib,musl/bin}
 	cd "$dir"
-	cp -r "$TOP"/{uapi,userspace} .
 
 	# musl-gcc knows no kernel headers. It must get them without glibc's.
 	ln -s /usr/include/{linux,asm-generic,x86_64-linux-gnu/asm} include
-	env -u MAKEFLAGS make --always-make "-j$JOBS" -C userspace CC=musl-gcc \
-		"CPPFLAGS=-idirafter $dir/include" "CFLAGS=-O2 -Werror"
-	cp userspace/{rtuctl/rtuctl,examples/{logger,master,slave}} musl/bin
+	make_copy copy CC=musl-gcc "CPPFLAGS=-idirafter $dir/include" "CFLAGS=-O2 -Werror"
+	cp copy/userspace/{rtuctl/rtuctl,examples/{logger,master,slave}} musl/bin
 	cp /lib/ld-musl-x86_64.so.1 lib
 	tar -cf musl.tar musl lib/*
 	mv musl.tar "$BUILD"

@@ -7,23 +7,13 @@
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
-make=(env -u MAKEFLAGS make "-j$JOBS")
-
-# In a copy, as user space is built beside its sources.
-cross_build_rtuctl() {
-	local dir=$BUILD/bin/arm64
-
-	rm -rf "$dir/copy"
-	mkdir -p "$dir/copy"
-	cp -r "$TOP"/{uapi,userspace} "$dir/copy"
-	"${make[@]}" --always-make -C "$dir/copy/userspace" CROSS_COMPILE=aarch64-linux-gnu- &&
-		cp "$dir/copy/userspace/rtuctl/rtuctl" "$dir"
-}
-
 build() {
+	local make=(env -u MAKEFLAGS make "-j$JOBS") dir=$BUILD/bin/arm64
+
 	if [ "$*" = arm64 ]; then
-		cross_build_rtuctl || return
-		set -- guest "O=$BUILD/bin/arm64" CC=aarch64-linux-gnu-gcc \
+		make_copy "$dir/copy" CROSS_COMPILE=aarch64-linux-gnu-
+		cp "$dir/copy/userspace/rtuctl/rtuctl" "$dir"
+		set -- guest "O=$dir" CC=aarch64-linux-gnu-gcc \
 			"USERLAND=$(kernel_dir arm64)/userland"
 	fi
 	"${make[@]}" -C "$TOP/userspace" &&
