@@ -20,9 +20,6 @@
 /* The least time between two questions to the driver. */
 #define POLL_MIN_NS	(200 * NSEC_PER_USEC)
 
-/* The longest that the driver is left to wait for its FIFO in one go. */
-#define SLICE_MS	20
-
 /* The most that RS-485 drivers wait between raising RTS and sending. */
 #define LAG_MAX_NS	(100 * NSEC_PER_MSEC)
 
@@ -84,6 +81,7 @@ bool rtu_transmit_abandon_locked(struct rtu_transmitter *tx)
 
 static int stalled(struct rtu_transmitter *tx)
 {
+	tx->stall_ns = 0;
 	if (!rtu_transmit_abandon_locked(tx))
 		tx->line->framer.counters.tx_stalled++;
 	return -EIO;
@@ -93,10 +91,11 @@ static int stalled(struct rtu_transmitter *tx)
 static int wait_for_driver(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
 	__must_hold(&tx->line->lock)
 {
-	u64 limit_ns = give_up_ns(tx);
 	unsigned int queued, room;
 	int err = 0;
 
+	/* A write() that a signal has restarted goes on with the same wait. */
+	tx->stall_ns = tx->stall_ns ?: give_up_ns(tx);
 	while (!err && ktime_get_ns() < surely_sent_ns(tx))
 		err = sleep_until(tx, tty_file, surely_sent_ns(tx));
 
@@ -109,7 +108,7 @@ static int wait_for_driver(struct rtu_transmitter *tx, struct file *tty_file, un
 		tx->room = max(tx->room, room);
 		if (!queued && (!len || (room && room >= min(len, tx->room))))
 			break;
-		if (ktime_get_ns() > limit_ns)
+		if (ktime_get_ns() > tx->stall_ns)
 			return stalled(tx);
 		if (queued)
 			tx->sent_ns = max(tx->sent_ns, ktime_get_ns());
@@ -120,39 +119,35 @@ static int wait_for_driver(struct rtu_transmitter *tx, struct file *tty_file, un
 
 /*
  * Waits out what a FIFO still holds because of flow control or an RS-485 delay.
- *
- * ->wait_until_sent() returns alike when all is sent, for a signal, and when its
- * time or a limit of its own is up. So only a prompt return is believed.
+ * Asking a USB adapter may itself take long, so only a timeout shows a stall.
  */
 static int wait_for_fifo(struct rtu_transmitter *tx, struct file *tty_file)
 	__must_hold(&tx->line->lock)
 {
-	unsigned long slice = max(msecs_to_jiffies(SLICE_MS), 2UL);
 	struct tty_struct *tty = tx->line->tty;
-	u64 limit_ns = give_up_ns(tx), start_ns, end_ns;
-	unsigned long start;
-	bool prompt;
+	unsigned long expiry = jiffies + HZ;
+	u64 start_ns = ktime_get_ns();
 	int err;
 
 	/* On a half-duplex line, hearing anything since shows that it has left. */
-	if (!tty->ops->wait_until_sent || tx->line->framer.last_ns >= tx->sent_ns)
+	if (!tty->ops->wait_until_sent || tx->drained || tx->line->framer.last_ns >= tx->sent_ns)
 		return 0;
 
-	do {
-		spin_unlock_bh(&tx->line->lock);
-		start = jiffies;
-		start_ns = ktime_get_ns();
-		tty->ops->wait_until_sent(tty, slice);
-		end_ns = ktime_get_ns();
-		prompt = time_before(jiffies, start + 2);
-		spin_lock_bh(&tx->line->lock);
+	spin_unlock_bh(&tx->line->lock);
+	tty->ops->wait_until_sent(tty, HZ);
+	spin_lock_bh(&tx->line->lock);
 
-		if (end_ns - start_ns > timing(tx)->char_ns / 8)
-			tx->sent_ns = end_ns;
-		err = signal_pending(current) ? -ERESTARTSYS :
-		      rtu_line_error_locked(tx->line, tty_file);
-	} while (!err && !prompt && end_ns <= limit_ns);
-	return err || prompt ? err : stalled(tx);
+	if (ktime_get_ns() - start_ns > timing(tx)->char_ns / 8)
+		tx->sent_ns = ktime_get_ns();
+	err = rtu_line_error_locked(tx->line, tty_file);
+	if (err)
+		return err;
+	if (time_after_eq(jiffies, expiry))
+		return stalled(tx);
+	if (signal_pending(current))
+		return ktime_get_ns() > tx->stall_ns ? stalled(tx) : -ERESTARTSYS;
+	tx->drained = true;
+	return 0;
 }
 
 /* Waits until what we have sent has left the wire, and learns how late it was. */
@@ -372,6 +367,8 @@ int rtu_transmit_write_locked(struct rtu_transmitter *tx, struct file *tty_file,
 			tx->sent_ns = max(tx->sent_ns, ktime_get_ns()) +
 				      taken * timing(tx)->char_ns;
 			limit_ns = give_up_ns(tx);
+			tx->stall_ns = 0;
+			tx->drained = false;
 		}
 		if (!len) {
 			close_or_keep_open(tx);

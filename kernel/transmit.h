@@ -19,6 +19,8 @@
  * @open_ns: until when a further piece may follow; else RTU_NEVER
  * @heard: the address and function of the request that it may answer; else zero
  * @sent_ns: when our last byte leaves the wire
+ * @drained: the driver has said that it has left
+ * @stall_ns: when a driver that is being waited for counts as stalled, or 0
  * @lag_ns: how much later than reckoned a frame last left
  * @waiter: the task that waits for silence, or NULL
  * @quiet_ns: until when
@@ -39,6 +41,8 @@ struct rtu_transmitter {
 	u64 open_ns;
 	u8 heard[MODBUS_HEADER_SIZE];
 	u64 sent_ns;
+	bool drained;
+	u64 stall_ns;
 	u64 lag_ns;
 	struct task_struct *waiter;
 	u64 quiet_ns;

@@ -181,6 +181,21 @@ TEST(a_driver_that_takes_nothing_is_an_error)
 	EXPECT_FRAME(REQUEST, hear(&rig, 8));
 }
 
+TEST(a_fast_signal_does_not_keep_a_write_to_a_stalled_driver_going)
+{
+	struct rig rig = rig_open(19200, (struct sim_config) { .bus = 1, .refuse = 1 });
+	uint64_t start_ns = now_ns();
+
+	catch_signal(SIGALRM, SA_RESTART);
+	ualarm(10000, 10000);
+	EXPECT_EQ(EIO, write_frame(rig.tty, REQUEST));
+	sim_configure(rig.tty, (struct sim_config) { .bus = 1, .jammed = 1 });
+	EXPECT_EQ(0, write_frame(rig.tty, BROADCAST));
+	EXPECT_EQ(EIO, write_frame(rig.tty, BROADCAST));
+	EXPECT_BETWEEN(2 * SEC, 4 * SEC, now_ns() - start_ns);
+	sim_configure(rig.tty, BYTE_PORT);
+}
+
 TEST(what_a_stuck_driver_holds_never_goes_out_later)
 {
 	struct rig rig = rig_open(19200, (struct sim_config) { .bus = 1, .stuck = 1, .room = 32 });
