@@ -156,7 +156,7 @@ static void ask(struct rtu_bus *bus, struct rtu_sender *sender)
 	bus->asked = true;
 	rtu_exchange_begin_locked(x, party, sender->call, &tx->frame, tx->lag_ns);
 	if (party->inbox && !x->broadcast)
-		rtu_program_asked(&party->inbox->program);
+		rtu_program_asked(&party->inbox->program, tx->frame.data);
 }
 
 static int send_piece(struct rtu_bus *bus, struct rtu_sender *sender, bool first, bool moved_on)

@@ -9,13 +9,15 @@
  *
  * Many a timeout covers only a reply's first byte, which we hold back until the
  * last is checked. So when its time is up, a reader whose reply is arriving is
- * promised it, and its read() waits for the outcome.
+ * promised it, and its read() waits for the outcome. If the reply is damaged, the
+ * promise is kept with an exception. An event loop must not wait, and gets no promise.
  */
 #include <linux/pid.h>
 #include <linux/sched/signal.h>
 #include <linux/uaccess.h>
 
 #include "inbox.h"
+#include "piece.h"
 #include "tty_core.h"
 
 int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_line *line, unsigned int bytes,
@@ -204,6 +206,24 @@ void rtu_inbox_update_locked(struct rtu_inbox *inbox)
 	}
 }
 
+/* poll() has said readable, and the reply has come to nothing. Answers as a gateway does. */
+static void keep_promise(struct rtu_inbox *inbox)
+{
+	const u8 *request = inbox->program.header;
+	u8 *b = inbox->data;
+
+	b[0] = request[0];
+	b[1] = request[1] | MODBUS_EXCEPTION;
+	b[2] = EXCEPTION_NO_RESPONSE;
+	inbox->front = (struct rtu_frame) {
+		.end_ns = ktime_get_ns(),
+		.len = rtu_crc_append(b, MODBUS_EXCEPTION_SIZE - RTU_CRC_SIZE),
+	};
+	inbox->taken = 0;
+	inbox->awaiting = false;
+	inbox->program.impatient = true;
+}
+
 /* Says how many bytes the caller's next read() can have, and keeps them for it. */
 static int announce(struct rtu_inbox *inbox)
 {
@@ -215,6 +235,10 @@ static int announce(struct rtu_inbox *inbox)
 	drop_unattended(inbox, RTU_INBOX_ASKED);
 	if (!unread(inbox) && rtu_queue_pop(&inbox->queue, &inbox->front, inbox->data))
 		inbox->taken = 0;
+	if (!unread(inbox) && inbox->told && !inbox->promised)
+		keep_promise(inbox);
+	if (unread(inbox))
+		inbox->told = false;
 	rtu_program_looked(&inbox->program, unread(inbox));
 
 	if (unread(inbox))
@@ -222,9 +246,38 @@ static int announce(struct rtu_inbox *inbox)
 	return unread(inbox);
 }
 
+/*
+ * A blocking loop that waits for the port alone counts its vain waits, as a rule.
+ * Any other loop has more to do than to wait in read().
+ */
+static bool must_not_stall(struct rtu_inbox *inbox, struct file *file, poll_table *wait)
+{
+	if (!rtu_program_is_loop(&inbox->program))
+		return false;
+	return file->f_flags & O_NONBLOCK || !rtu_polls_file_alone(file, inbox->wait, wait);
+}
+
+/* select() or poll() has found no frame. Says whether it is promised one. */
+static bool promise(struct rtu_inbox *inbox, struct file *file, poll_table *wait)
+{
+	bool last_look = !wait || !wait->_qproc;
+
+	if (inbox->told)
+		return true;
+	rtu_program_polled(&inbox->program, last_look);
+	if (!last_look || signal_pending(current) || !arriving(inbox))
+		return false;
+	if (must_not_stall(inbox, file, wait)) {
+		inbox->program.refused = true;
+		return false;
+	}
+	inbox->promised = true;
+	inbox->told = true;
+	return true;
+}
+
 __poll_t rtu_inbox_poll(struct rtu_inbox *inbox, struct file *file, poll_table *wait)
 {
-	bool last_look = (!wait || !wait->_qproc) && !rtu_file_in_epoll(file);
 	bool readable;
 
 	poll_wait(file, inbox->wait, wait);
@@ -233,11 +286,8 @@ __poll_t rtu_inbox_poll(struct rtu_inbox *inbox, struct file *file, poll_table *
 
 	spin_lock_bh(&inbox->line->lock);
 	readable = announce(inbox);
-	if (!readable && last_look && arriving(inbox)) {
-		inbox->promised = true;
-		inbox->told = true;
-		readable = true;
-	}
+	if (!readable && !rtu_file_in_epoll(file))
+		readable = promise(inbox, file, wait);
 	spin_unlock_bh(&inbox->line->lock);
 	return readable ? EPOLLIN | EPOLLRDNORM : 0;
 }
@@ -397,16 +447,9 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 
 	spin_lock_bh(&inbox->line->lock);
 	if (!*cookie) {
-		/*
-		 * A promise that fails gives EAGAIN: its reader expects no wait, and may
-		 * take 0 to mean that the port is gone.
-		 */
-		if (inbox->told && (nonblock || pace.min))
-			ret = wait_for_frame(inbox, file, MAX_SCHEDULE_TIMEOUT, true);
-		else
-			ret = announce(inbox) ?: wait_for_frame(inbox, file, timeout, nonblock);
-		if (ret != -ERESTARTNOINTR)
-			inbox->told = false;
+		/* A reader that poll() has told of a frame expects no wait, and so no EINTR. */
+		ret = announce(inbox) ?:
+		      wait_for_frame(inbox, file, timeout, nonblock || inbox->told);
 		if (ret > 0 && inbox->front.flags & RTU_INBOX_ECHO && !nonblock &&
 		    ret < min_t(size_t, pace.min, size))
 			join_reply(inbox, file, pace.time ?: MAX_SCHEDULE_TIMEOUT);

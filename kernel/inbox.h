@@ -37,7 +37,7 @@ struct rtu_pace {
  * @awaiting: the last request on the bus was its program's, and is unanswered
  * @doubting: a frame that may be the answer is being kept back
  * @promised: a reader counts on the reply that is arriving
- * @told: poll() has made such a promise since the last read()
+ * @told: poll() has made that promise, so read() must give something
  * @flushed_ns: when it was last flushed
  * @closed_ns: when the tty was last seen with no open but its holder's, or 0
  * @program: what the program wants

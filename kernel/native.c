@@ -2,7 +2,6 @@
 /*
  * /dev/rtuN: the face for programs that know what they are talking to.
  */
-#include <linux/crc16.h>
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/poll.h>
@@ -11,6 +10,7 @@
 
 #include "faces.h"
 #include "ioctl.h"
+#include "piece.h"
 
 /**
  * struct rtu_open - one open of /dev/rtuN
@@ -75,12 +75,8 @@ static bool fits_a_frame(size_t len)
 /* Makes a frame of @len bytes, behind which there is room for the CRC. */
 static void seal(struct rtu_sender *sender, u8 *b, size_t len)
 {
-	u16 crc = crc16(MODBUS_CRC_INIT, b, len);
-
-	b[len] = crc & 0xff;
-	b[len + 1] = crc >> 8;
 	sender->data = b;
-	sender->len = len + RTU_CRC_SIZE;
+	sender->len = rtu_crc_append(b, len);
 }
 
 static ssize_t rtu_native_write(struct file *file, const char __user *buf, size_t size,

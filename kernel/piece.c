@@ -8,6 +8,16 @@
 #include "framer/modbus.h"
 #include "piece.h"
 
+/* Makes a frame of @len bytes, behind which there is room for the CRC. Returns its length. */
+unsigned int rtu_crc_append(u8 *b, unsigned int len)
+{
+	u16 crc = crc16(MODBUS_CRC_INIT, b, len);
+
+	b[len] = crc & 0xff;
+	b[len + 1] = crc >> 8;
+	return len + RTU_CRC_SIZE;
+}
+
 bool rtu_crc_holds(const u8 *b, size_t len, enum rtu_crc_order order)
 {
 	u16 crc, written;

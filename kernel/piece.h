@@ -5,6 +5,7 @@
 #include <linux/rtu.h>
 #include <linux/types.h>
 
+unsigned int rtu_crc_append(u8 *b, unsigned int len);
 bool rtu_crc_holds(const u8 *b, size_t len, enum rtu_crc_order order);
 unsigned int rtu_preamble_length(const u8 *b, unsigned int len);
 unsigned int rtu_expected_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b,

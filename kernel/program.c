@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Tells a master that has given up on a reply from one that sends twice and
- * then reads both replies. Neither says so, but the first has looked for its
- * reply in vain before it writes again. The caller does the locking.
+ * What a master wants, which no master says. The caller does the locking.
+ *
+ * A master that has given up on a reply has looked for it in vain before it writes
+ * again. A master that sends twice and then reads both replies has not.
+ *
+ * An event loop polls again after a poll() that found nothing. A master whose
+ * timeout covers the reply's first byte does not.
  */
 #include <linux/sched/signal.h>
 
@@ -16,13 +20,20 @@ void rtu_program_forget(struct rtu_program *program)
 }
 
 /* The caller has written a request that wants a reply. */
-void rtu_program_asked(struct rtu_program *program)
+void rtu_program_asked(struct rtu_program *program, const u8 *request)
 {
+	if (program->refused)
+		program->habit = RTU_HABIT_FIRST_BYTE;
 	rtu_hold_pid(&program->asker, task_pid(current));
-	if (rtu_hold_pid(&program->process, task_tgid(current)))
+	if (rtu_hold_pid(&program->process, task_tgid(current))) {
 		program->impatient = false;
+		program->habit = RTU_HABIT_UNKNOWN;
+	}
+	memcpy(program->header, request, sizeof(program->header));
 	program->owed++;
 	program->missed = false;
+	program->refused = false;
+	program->polling = RTU_POLL_NOT_YET;
 }
 
 /* A thread that only reads is always looking, so its bad luck means nothing. */
@@ -30,6 +41,39 @@ void rtu_program_looked(struct rtu_program *program, bool found)
 {
 	if (found || program->asker == task_pid(current))
 		program->missed = !found;
+	program->refused = false;
+}
+
+/* select() or poll() has found nothing, before its sleep or at its @last_look. */
+void rtu_program_polled(struct rtu_program *program, bool last_look)
+{
+	if (program->polling == RTU_POLL_AGAIN)
+		return;
+	if (signal_pending(current) && program->polling != RTU_POLL_IN_VAIN)
+		program->polling = RTU_POLL_NOT_YET;	/* the same wait will be taken up again */
+	else if (program->polling == RTU_POLL_NOT_YET)
+		program->polling = last_look ? RTU_POLL_IN_VAIN : RTU_POLL_FIRST;
+	else if (program->polling == RTU_POLL_FIRST && last_look)
+		program->polling = RTU_POLL_IN_VAIN;
+	else
+		program->polling = RTU_POLL_AGAIN;
+}
+
+bool rtu_program_is_loop(const struct rtu_program *program)
+{
+	if (program->habit == RTU_HABIT_UNKNOWN)
+		return program->polling == RTU_POLL_AGAIN;
+	return program->habit == RTU_HABIT_LOOP;
+}
+
+/* The program begins to read a frame. */
+void rtu_program_read(struct rtu_program *program)
+{
+	if (!program->owed)
+		return;
+	program->owed--;
+	if (rtu_program_is_loop(program))
+		program->habit = RTU_HABIT_LOOP;
 }
 
 /*

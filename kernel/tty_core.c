@@ -7,6 +7,28 @@
 
 #include "tty_core.h"
 
+/* Whether the caller of ->poll() has slept on @head in select() or poll(), for no other file. */
+bool rtu_polls_file_alone(struct file *file, wait_queue_head_t *head, poll_table *wait)
+{
+	struct poll_wqueues *call = container_of(wait, struct poll_wqueues, pt);
+	struct wait_queue_entry *sleeper;
+	bool slept = false;
+	int i;
+
+	/* Only an entry that points to @call shows that there is such a structure. */
+	spin_lock_irq(&head->lock);
+	list_for_each_entry(sleeper, &head->head, entry)
+		slept |= wait && sleeper->private == call;
+	spin_unlock_irq(&head->lock);
+	if (!slept)
+		return false;
+
+	for (i = 0; i < call->inline_index; i++)
+		if (call->inline_entries[i].filp != file)
+			return false;
+	return true;
+}
+
 /*
  * The tty core drains output in a loop that spins if a signal is pending while
  * a writer sleeps with the driver's buffer empty, as ours do.

@@ -43,6 +43,7 @@ enum modbus_function {
 enum modbus_exception {
 	EXCEPTION_BUSY		= 6,
 	EXCEPTION_NAK		= 7,
+	EXCEPTION_NO_RESPONSE	= 11,
 	EXCEPTION_LAST		= 11,
 };
 

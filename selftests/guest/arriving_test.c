@@ -12,6 +12,8 @@
 #define SLOW_REPLY	read_reply(1, 0, 40)
 #define SLOW_REQUEST	read_request(1, 0, 40)
 
+#define NO_RESPONSE	sealed("01 83 0b")
+
 FIXTURE(arriving) {
 	struct rig rig;
 };
@@ -100,13 +102,16 @@ TEST_F(arriving, epoll_waits_for_the_whole_and_nothing_stalls_its_loop)
 	EXPECT_EQ(SLOW_REPLY.len, read_once(rig->tty));
 }
 
-TEST_F(arriving, a_damaged_reply_gives_eagain_and_no_byte)
+TEST_F(arriving, a_promised_reply_that_is_damaged_gives_exception_11)
 {
 	struct rig *rig = &self->rig;
 
 	exchange(rig, damaged(SLOW_REPLY));
 	EXPECT_EQ(POLLIN, events(rig->tty, POLLIN, 100));
-	EXPECT_EQ(128 + EAGAIN, read_once(rig->tty));
+	EXPECT_EQ(NO_RESPONSE.len, waiting(rig->tty));
+	EXPECT_FRAME(NO_RESPONSE, read_frame(rig->tty, 0));
+	EXPECT_EQ(0, counters(rig->tty).exceptions);
+	EXPECT_EQ(0, read_record(rig->rtu, 0).len);
 	EXPECT_EQ(SLOW_REPLY.len, sim_stats(rig->peer).sent);
 	EXPECT_EQ(0, events(rig->tty, POLLIN, SETTLE_MS));
 	exchange(rig, SLOW_REPLY);
@@ -123,7 +128,7 @@ TEST_F(arriving, a_blocking_read_does_not_outlast_a_reply_that_was_announced)
 	EXPECT_EQ(POLLIN, events(rig->tty, POLLIN, 100));
 	catch_signal(SIGALRM, 0);
 	alarm(5);
-	EXPECT_EQ(128 + EAGAIN, read_once(rig->tty));
+	EXPECT_EQ(NO_RESPONSE.len, read_once(rig->tty));
 }
 
 TEST_F(arriving, the_wait_for_a_reply_that_was_cut_short_is_bounded)
@@ -132,7 +137,7 @@ TEST_F(arriving, the_wait_for_a_reply_that_was_cut_short_is_bounded)
 
 	exchange(rig, part_of(SLOW_REPLY, 0, 30));
 	EXPECT_EQ(POLLIN, events(rig->tty, POLLIN, 100));
-	EXPECT_EQ(128 + EAGAIN, read_once(rig->tty));
+	EXPECT_EQ(NO_RESPONSE.len, read_once(rig->tty));
 	EXPECT_BETWEEN(500 * MSEC, 2 * SEC, now_ns() - sim_stats(rig->peer).end_ns);
 	EXPECT_EQ(0, events(rig->tty, POLLIN, SETTLE_MS));
 }
@@ -153,7 +158,7 @@ TEST_F(arriving, the_wait_is_bounded_although_the_line_never_falls_silent)
 	exchange(rig, NO_FRAME);
 	babbler = SPAWN(babble(rig));
 	EXPECT_EQ(POLLIN, events(rig->tty, POLLIN, 100));
-	EXPECT_EQ(128 + EAGAIN, read_once(rig->tty));
+	EXPECT_EQ(NO_RESPONSE.len, read_once(rig->tty));
 	EXPECT_GT(RTU_LONG_FRAME_MAX * rig->char_ns + 2 * SEC, now_ns() - start_ns);
 	stop(babbler);
 	tcflush(rig->peer, TCOFLUSH);

@@ -60,6 +60,11 @@ int scene_open(const struct scene *scene)
 	return tty;
 }
 
+static bool says_no_response(const struct frame *got)
+{
+	return got->len == 5 && got->b[1] & 0x80 && got->b[2] == 11;
+}
+
 /* An answer is wrong if it passes for one, but is not the one to @request. */
 void scene_judge(const struct scene *scene, struct score *score, struct frame request,
 		 struct frame got)
@@ -68,7 +73,7 @@ void scene_judge(const struct scene *scene, struct score *score, struct frame re
 
 	if (same(&due, &got))
 		score->right++;
-	else if (got.len >= RTU_FRAME_MIN && !rtu_crc(got.b, got.len))
+	else if (got.len >= RTU_FRAME_MIN && !rtu_crc(got.b, got.len) && !says_no_response(&got))
 		score->wrong++;
 }
 
