@@ -12,6 +12,9 @@
 
 #define SETTLED_FRAMES	64
 
+/* For how many frames an exception with a code says that the next will have one too. */
+#define CODE_MEMORY	255
+
 /* Takes in a frame that was received or, if it is @ours, sent. */
 void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *settings, const u8 *b,
 		     unsigned int len, enum rtu_kind kind, bool ours)
@@ -27,6 +30,10 @@ void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *setti
 	dialog->damaged = false;
 	if (dialog->strays)
 		dialog->strays--;
+	if (b[1] & MODBUS_EXCEPTION)
+		dialog->codes = len > RTU_FRAME_MIN ? CODE_MEMORY : 0;
+	else if (dialog->codes)
+		dialog->codes--;
 
 	if (ours)
 		dialog->role = kind == RTU_REQUEST ? RTU_ROLE_MASTER : RTU_ROLE_SLAVE;
@@ -83,6 +90,15 @@ bool rtu_dialog_fits(const struct rtu_dialog *dialog, const u8 *b, unsigned int 
 	}
 }
 
+/* Whether @b is our unanswered request over again, but from address 0. */
+static bool confirms_from_zero(const struct rtu_dialog *dialog, const u8 *b, unsigned int len)
+{
+	unsigned int known = min_t(unsigned int, len - RTU_CRC_SIZE, sizeof(dialog->request));
+
+	return b[0] == MODBUS_BROADCAST && dialog->request[0] != MODBUS_BROADCAST &&
+	       len == dialog->request_len && !memcmp(b + 1, dialog->request + 1, known - 1);
+}
+
 /* The kind of a whole frame. */
 enum rtu_kind rtu_dialog_kind(const struct rtu_dialog *dialog, const struct rtu_settings *settings,
 			      const u8 *b, unsigned int len, bool ours)
@@ -92,6 +108,10 @@ enum rtu_kind rtu_dialog_kind(const struct rtu_dialog *dialog, const struct rtu_
 
 	if (ours && settings->role)
 		return settings->role == RTU_ROLE_SLAVE ? RTU_REPLY : RTU_REQUEST;
+	/* An odd reply is our reply, unless it is well formed as another master's request. */
+	if (!ours && rtu_dialog_answers_us(dialog, b) &&
+	    (!request || confirms_from_zero(dialog, b, len)))
+		return RTU_REPLY;
 	if (request != reply)
 		return reply ? RTU_REPLY : RTU_REQUEST;
 	if (b[1] & MODBUS_EXCEPTION)

@@ -16,6 +16,7 @@
  * @damaged: the last thing on the line was no frame
  * @unasked: it was a reply whose request we have not seen
  * @strays: how many more frames the last stray byte is remembered for
+ * @codes: likewise for the last exception, if it had its code
  * @role: the part that we last played, as an &enum rtu_role
  * @frames: counts frames, to age @addresses
  * @addresses: those in use lately, and those in use before that
@@ -31,6 +32,7 @@ struct rtu_dialog {
 	bool damaged;
 	bool unasked;
 	u8 strays;
+	u8 codes;
 	u8 role;
 	u8 frames;
 	u8 addresses[2][RTU_ADDRESS_SET_SIZE];
@@ -64,6 +66,14 @@ static inline bool rtu_dialog_may_answer(const struct rtu_dialog *dialog, const 
 {
 	return dialog->request_len && (b[0] == dialog->request[0] || !modbus_stray(b[0])) &&
 	       (have < 2 || (b[1] & ~MODBUS_EXCEPTION) == dialog->request[1]);
+}
+
+/* Whether our own request is unanswered, and @b has its address or else its function. */
+static inline bool rtu_dialog_answers_us(const struct rtu_dialog *dialog, const u8 *b)
+{
+	if (!dialog->ours || !dialog->request_len)
+		return false;
+	return b[0] == dialog->request[0] || (b[1] & ~MODBUS_EXCEPTION) == dialog->request[1];
 }
 
 static inline bool rtu_dialog_uses(const struct rtu_dialog *dialog, u8 function)

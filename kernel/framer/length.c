@@ -148,7 +148,7 @@ static bool fields_in_range(enum rtu_kind kind, const u8 *b, unsigned int have)
 	case FN_GE_SCRATCH_PAD:
 		return reply ? b[2] : word_in(b, have, 4, 1, 256);
 	case MODBUS_EXCEPTION ... 0xff:
-		return b[2] && b[2] <= EXCEPTION_LAST;
+		return modbus_exception_code(b[2]);
 	default:
 		return true;
 	}

@@ -262,6 +262,18 @@ static enum rtu_verdict request_or_reply(struct rtu_view *v, unsigned int at, un
 	return verdict;
 }
 
+/* The awaited reply, at the length that was asked for although its count differs. */
+static enum rtu_verdict try_asked_length(struct rtu_view *v, unsigned int at, struct rtu_match *m)
+{
+	const struct rtu_dialog *dialog = &v->f->dialog;
+	enum rtu_verdict verdict = try_length(v, at, dialog->reply_len, RTU_FLAG_REPLY, m);
+
+	/* A reply without its count has that length too, with a stray 00 behind it. */
+	if (verdict == RTU_YES && dialog->ours && strays_about(v, at) && !v->byte[at + m->len - 1])
+		return RTU_NO;
+	return verdict;
+}
+
 /*
  * A frame at a length that is predicted, by the request or by its own header.
  * Where one is @due, its fields may be out of range.
@@ -307,14 +319,15 @@ enum rtu_verdict rtu_match_sized(struct rtu_view *v, unsigned int at, bool due,
 	    (!out_of_step(v->f) || (dialog->damaged && rtu_match_answered(v, at, at + second))))
 		return RTU_NO;
 
-	verdict = try_length(v, at, second, rtu_kind_flag(!kind), m);
+	/* The reply to a write from address 0 has a broadcast's shape, so its kind stays open. */
+	verdict = try_length(v, at, second, kind == RTU_REQUEST ? RTU_FLAG_REPLY : 0, m);
 	/* So would the start of any damaged frame, now and then, for a shorter one. */
 	if (verdict == RTU_YES && second < first && (due || rtu_dialog_awaits(dialog, b, have)))
 		return rtu_match_boundary(v, at + second);
 	/* A count cannot say more than 255, and some devices get it wrong. */
 	if (verdict == RTU_NO && rtu_dialog_awaits(dialog, b, have) && b[1] == dialog->request[1] &&
 	    dialog->reply_len != first && dialog->reply_len != second)
-		return try_length(v, at, dialog->reply_len, RTU_FLAG_REPLY, m);
+		return try_asked_length(v, at, m);
 	return verdict;
 }
 
@@ -326,6 +339,30 @@ bool rtu_match_vendor(const struct rtu_view *v, unsigned int at)
 	return rtu_dialog_uses(&v->f->dialog, b[1]) && !modbus_stray(b[0]) &&
 	       b[1] != FN_DIAGNOSTICS && b[1] != FN_ENCAPSULATED &&
 	       rtu_open_ended(v->f->settings.rules, b);
+}
+
+/*
+ * Whether the @len bytes at @b, which answer our request, lack only a last 00 to be
+ * our echo or a regular reply. No other length is held against a reply.
+ */
+static bool reply_cut_short(const struct rtu_framer *f, const u8 *b, unsigned int len)
+{
+	const struct rtu_dialog *dialog = &f->dialog;
+	unsigned int whole = len + 1;
+
+	if (whole == dialog->request_len && rtu_dialog_repeats(dialog, b, len))
+		return true;
+	if (rtu_dialog_fits(dialog, b, len))
+		return whole == dialog->reply_len;
+	/* Without a code, one exception in 23 has a CRC that starts like a code. */
+	if (b[1] & MODBUS_EXCEPTION)
+		return whole == MODBUS_EXCEPTION_SIZE && dialog->codes &&
+		       modbus_exception_code(b[2]);
+	/* A regular reply that differs from the awaited one is a read of fewer items. */
+	if (rtu_dialog_awaits(dialog, b, len) && dialog->reply_len &&
+	    (modbus_writes(b[1]) || whole > dialog->reply_len))
+		return false;
+	return whole == rtu_length(f->settings.rules, RTU_REPLY, b, len);
 }
 
 /* Whether the @len bytes from @at, for all their good CRC, look like a frame that was cut. */
@@ -341,7 +378,7 @@ static bool cut_short(const struct rtu_view *v, unsigned int at, unsigned int le
 	if (rtu_dialog_fits(dialog, b, len))
 		return len < dialog->reply_len;
 	/* Some devices answer a write in a shape of their own, such as a read's. */
-	if (awaited && modbus_writes(b[1]) && (dialog->ours || len == 5U + b[2]))
+	if (awaited && modbus_writes(b[1]) && len == 5U + b[2])
 		return rtu_dialog_repeats(dialog, b, len);
 	return (len == RTU_FRAME_MIN && !rtu_open_ended(rules, b)) ||
 	       (awaited && len + 1 == dialog->reply_len) ||
@@ -360,10 +397,16 @@ static bool plausible(const struct rtu_view *v, unsigned int at)
 	if (rtu_dialog_awaits(dialog, b, v->len - at))
 		return true;
 	if (dialog->ours && dialog->request_len)
-		return silence && b[0] == dialog->request[0];
+		return silence && known;
 	if (silence)
 		return known || !dialog->begun || !(b[1] & MODBUS_EXCEPTION);
 	return rtu_open_ended(v->f->settings.rules, b) && (known || modbus_user_defined(b[1]));
+}
+
+/* Whether only stray bytes stand between @end and the silence or frame that closes the view. */
+static bool fills_view(const struct rtu_view *v, unsigned int end)
+{
+	return v->closed && rtu_match_skip_strays(v, end) == v->len;
 }
 
 /* Whether a frame of unknown or wrong length from @at, whose CRC holds at @end, ends there. */
@@ -372,9 +415,10 @@ static enum rtu_verdict ends(struct rtu_view *v, unsigned int at, unsigned int e
 	const struct rtu_framer *f = v->f;
 	const u8 *b = v->byte + at;
 	bool open = rtu_open_ended(f->settings.rules, b);
+	bool answers_us = rtu_dialog_answers_us(&f->dialog, b);
 	unsigned int claim;
 
-	if (cut_short(v, at, end - at))
+	if (answers_us ? reply_cut_short(f, b, end - at) : cut_short(v, at, end - at))
 		return RTU_NO;
 	if (rtu_match_answered(v, at, end) &&
 	    end - at >= rtu_length(f->settings.rules, RTU_REQUEST, b, end - at))
@@ -383,12 +427,25 @@ static enum rtu_verdict ends(struct rtu_view *v, unsigned int at, unsigned int e
 		return rtu_match_late(v, end) ? RTU_YES : rtu_match_boundary(v, end);
 
 	/* Damage looks like this too, so it gets one try at most. */
-	if (rtu_match_skip_strays(v, end) < v->len || !v->closed)
+	if (!fills_view(v, end))
 		return RTU_NO;
+	if (answers_us)
+		return RTU_YES;
 	claim = rtu_match_claim(v, at);
 	if (claim && at + claim + RTU_FRAME_MIN <= end && rtu_match_claim(v, at + claim))
 		return RTU_NO;
 	return plausible(v, at) ? RTU_YES : RTU_NO;
+}
+
+/* Whether a 00 behind @m, a frame of unknown or wrong length at @at, may belong to it. */
+static bool may_own_zero(const struct rtu_view *v, unsigned int at, const struct rtu_match *m)
+{
+	const u8 *b = v->byte + at;
+
+	if (m->flags & RTU_FLAG_CRC_SWAPPED || m->len >= unsized_max(v, at) || strays_about(v, at))
+		return false;
+	/* Diagnostics come in whole words, which cut_short() sees to. */
+	return b[1] != FN_DIAGNOSTICS || rtu_dialog_answers_us(&v->f->dialog, b);
 }
 
 /* A frame of unknown or wrong length: its CRC holds, and what follows bears that out. */
@@ -403,8 +460,7 @@ enum rtu_verdict rtu_match_unsized(struct rtu_view *v, struct rtu_start *start,
 		return RTU_NO;
 	while ((verdict = scan(v, start, m)) == RTU_YES) {
 		verdict = RTU_NO;
-		if (!m->flags && m->len < unsized_max(v, at) && b[1] != FN_DIAGNOSTICS &&
-		    !strays_about(v, at))
+		if (may_own_zero(v, at, m))
 			verdict = own_zero(v, at + m->len);
 		m->len += verdict == RTU_YES;
 		if (verdict != RTU_WAIT)

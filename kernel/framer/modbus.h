@@ -57,6 +57,11 @@ static inline bool modbus_user_defined(u8 function)
 	return (function >= 65 && function <= 72) || (function >= 100 && function <= 110);
 }
 
+static inline bool modbus_exception_code(u8 code)
+{
+	return code && code <= EXCEPTION_LAST;
+}
+
 /* Whether a request of this function changes something, and so may be broadcast. */
 static inline bool modbus_writes(u8 function)
 {

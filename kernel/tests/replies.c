@@ -76,6 +76,49 @@ static const struct scene awaited[] = {
 
 KUNIT_ARRAY_PARAM_DESC(awaited, awaited, name);
 
+/* The first byte of this exception's CRC is a code, and the CRC with that code ends in 00. */
+#define ASK_FOUR	SEND("04 04 0000 0001 crc")
+#define NO_CODE		" 04 84 0313 "
+
+static const struct scene odd_replies[] = {
+	{ "an exception without its code", ASK "0b 83 crc", "sent-request:8 reply:4" },
+	{ "even if its CRC starts like a code", ASK_FOUR NO_CODE, "sent-request:8 reply:4" },
+	{ "but not where exceptions have codes", ASK "0b 83 02 crc pause" ASK_FOUR NO_CODE,
+	  "sent-request:8 reply:5 sent-request:8 crc:4" },
+	{ "where a last 00 may still come",
+	  ASK "0b 83 02 crc pause" ASK_FOUR NO_CODE "stall 00",
+	  "sent-request:8 reply:5 sent-request:8 reply:5" },
+	{ "an exception with a code of two bytes", SEND("0b 03 0000 0001 crc") "0b 83 0002 crc",
+	  "sent-request:8 reply:6" },
+	{ "a read without its count", ASK "0b 03 1122 3344 5566 7788 crc",
+	  "sent-request:8 reply:12" },
+	{ "a read of zeros without its count", ASK "0b 03 00*8 crc", "sent-request:8 reply:12" },
+	{ "no count, between stray bytes", ASK "00 | 0b 03 1122 3344 5566 7788 crc 00",
+	  "sent-request:8 stray:1 reply:12 stray:1" },
+	{ "no count, and the length of a request",
+	  SEND("0b 03 0000 0002 crc") "0b 03 1122 3344 crc", "sent-request:8 reply:8" },
+	{ "but another master's request stays one", ASK "0b 03 0100 0002 crc",
+	  "sent-request:8 request:8" },
+	{ "a count in registers", SEND("0b 03 0000 0001 crc") "0b 03 01 1122 crc",
+	  "sent-request:8 reply:7" },
+	{ "less data than the count says", ASK "0b 03 08 1122 crc", "sent-request:8 reply:7" },
+	{ "a bare confirmation of a write", SEND(WRITE_FRAME) "0b 06 crc",
+	  "sent-request:8 reply:4" },
+	{ "a diagnostic of an odd length", SEND("0b 08 0000 1122 crc") "0b 08 0000 1122 33 crc",
+	  "sent-request:8 reply:9" },
+	{ "a read from address 0", ASK "00 03 08 0102 0304 0506 0708 crc",
+	  "sent-request:8 reply:13" },
+	{ "an exception from address 0", ASK "00 83 02 crc", "sent-request:8 reply:5" },
+	{ "a write confirmed from address 0", SEND(WRITE_FRAME) "00 06 0001 0203 crc",
+	  "sent-request:8 reply:8" },
+	{ "but another master's broadcast stays one", SEND(WRITE_FRAME) "00 06 0001 0204 crc",
+	  "sent-request:8 request:8" },
+	{ "an odd length from another address", ASK "0c 03 04 1122 3344 55 crc",
+	  "sent-request:8 reply:10" },
+};
+
+KUNIT_ARRAY_PARAM_DESC(odd_replies, odd_replies, name);
+
 static const struct progress {
 	const char *name;
 	const char *script;
@@ -122,6 +165,7 @@ static void half_a_reply_does_not_hold_off_a_retry(struct kunit *test)
 static struct kunit_case replies_cases[] = {
 	SCENE_CASE(pauses),
 	SCENE_CASE(awaited),
+	SCENE_CASE(odd_replies),
 	KUNIT_CASE_PARAM(tells_whether_the_reply_is_arriving, progresses_gen_params),
 	KUNIT_CASE(half_a_reply_does_not_hold_off_a_retry),
 	{}

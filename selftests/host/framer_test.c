@@ -156,7 +156,7 @@ static struct score score_generated(uint64_t *seed, const struct traffic_kind *k
 	struct trace trace;
 
 	generate(&trace, kind, port, exchanges, next_seed(seed));
-	feed_trace(&trace, mode, &score, trace_is_exact(&trace));
+	feed_trace(&trace, mode, &score, trace_is_exact(&trace) && !(kind->traits & ODD));
 	trace_free(&trace);
 	return score;
 }
@@ -223,6 +223,17 @@ TEST_F_TIMEOUT(framer, pauses_and_deep_fifos_cost_no_frame, TIMEOUT_S)
 	score = score_ports(&self->seed, &deep, deep_ports, ARRAY_SIZE(deep_ports));
 	EXPECT_LE(score.missed * 1000, score.wanted);
 	EXPECT_LE(score.invented * 2000, score.wanted);
+}
+
+/* Nearly all that are lost lack only a 00 to be regular; see Documentation/framing.rst. */
+TEST_F_TIMEOUT(framer, a_master_gets_odd_replies, TIMEOUT_S)
+{
+	static const struct traffic_kind odd = { "master/odd", MASTER | ODD };
+	struct score score;
+
+	score = score_ports(&self->seed, &odd, port_models, ARRAY_SIZE(port_models));
+	EXPECT_LE(score.missed * 75, score.wanted);
+	EXPECT_LE(score.invented * 1000, score.wanted);
 }
 
 /* Documentation/framing.rst explains each of these. The bounds are for 1,000 intact frames. */

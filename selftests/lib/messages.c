@@ -168,6 +168,81 @@ static void nest(uint64_t *seed, struct frame *reply)
 		memcpy(reply->b + 3 + below(seed, reply->b[2] - one->len + 1), one->b, one->len);
 }
 
+/* Replaces @old bytes from @at with @count bytes from @with. */
+static void replace(struct frame *f, size_t at, size_t old, const uint8_t *with, size_t count)
+{
+	memmove(f->b + at + count, f->b + at + old, f->len - at - old);
+	memcpy(f->b + at, with, count);
+	f->len += count - old;
+}
+
+enum oddity {
+	FROM_ADDRESS_0,
+	FROM_ANOTHER_ADDRESS,
+	EXCEPTION_WITHOUT_CODE,
+	EXCEPTION_WITH_LONG_CODE,
+	PADDED,
+	SHORTENED,
+	/* A reply without a count has the oddities above alone. */
+	COUNT_MISSING,
+	COUNT_IN_REGISTERS,
+	COUNT_OF_TWO_BYTES,
+	FEWER_ITEMS,
+	START_REPEATED,
+	ODDITIES
+};
+
+static bool has_count(unsigned int function)
+{
+	static const uint8_t counted[] = { 1, 2, 3, 4, 12, 17, 20, 23, 67 };
+
+	return memchr(counted, function, sizeof(counted));
+}
+
+/* Bends a @reply that has no CRC yet, as real devices do. */
+static void bend(uint64_t *seed, const struct frame *request, struct frame *reply)
+{
+	static const uint8_t zero;
+	enum oddity oddity = below(seed, has_count(reply->b[1]) ? ODDITIES : COUNT_MISSING);
+
+	switch (oddity) {
+	case FROM_ADDRESS_0:
+		reply->b[0] = 0;
+		break;
+	case FROM_ANOTHER_ADDRESS:
+		reply->b[0] = 1 + below(seed, 255);
+		break;
+	case EXCEPTION_WITHOUT_CODE:
+	case EXCEPTION_WITH_LONG_CODE:
+		reply->b[1] |= 0x80;
+		reply->len = 2;
+		if (oddity == EXCEPTION_WITH_LONG_CODE)
+			put_word(reply, 1 + below(seed, 6));
+		break;
+	case PADDED:
+		put_data(seed, reply, 1 + below(seed, 2));
+		break;
+	case SHORTENED:
+		reply->len -= below(seed, reply->len - 2);
+		break;
+	case COUNT_MISSING:
+		replace(reply, 2, 1, &zero, 0);
+		break;
+	case COUNT_IN_REGISTERS:
+		reply->b[2] /= 2;
+		break;
+	case COUNT_OF_TWO_BYTES:
+		replace(reply, 2, 0, &zero, 1);
+		break;
+	case FEWER_ITEMS:
+		reply->b[2] = below(seed, reply->b[2]);
+		reply->len = 3 + reply->b[2];
+		break;
+	default:
+		replace(reply, 2, 0, request->b + 2, request->len >= 4 ? 2 : 0);
+	}
+}
+
 static void build(uint64_t *seed, unsigned int traits, struct frame *request, struct frame *reply)
 {
 	static const uint8_t addresses[] = { 1, 1, 2, 3, 4, 17 };
@@ -190,6 +265,8 @@ static void build(uint64_t *seed, unsigned int traits, struct frame *request, st
 		reply->len = 2;
 		put(reply, 1 + below(seed, 6));
 	}
+	if (traits & ODD && below(seed, 2))
+		bend(seed, request, reply);
 	seal(request);
 	seal(reply);
 	if (fate < 8 || !request->b[0])

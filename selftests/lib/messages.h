@@ -12,6 +12,7 @@
 #define DAMAGE	0x10	/* a flipped bit, a lost byte, a cut or noise, in 15% */
 #define PAUSES	0x20	/* up to 450 ms inside one frame in five */
 #define MASTER	0x40	/* the requests are our own */
+#define ODD	0x80	/* one reply in two has a shape that the standard does not give */
 
 void random_exchange(uint64_t *seed, unsigned int traits, struct frame *request,
 		     struct frame *reply);
