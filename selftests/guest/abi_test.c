@@ -141,7 +141,10 @@ TEST(record_layout)
 	AT(rtu_record, len, 24);
 	AT(rtu_record, type, 26);
 	AT(rtu_record, reason, 27);
-	AT(rtu_record, reserved, 28);
+	AT(rtu_record, pid, 28);
+	AT(rtu_record, node, 32);
+	AT(rtu_record, face, 34);
+	AT(rtu_record, reserved, 35);
 	AT(rtu_record, data, 40);
 }
 
@@ -179,7 +182,8 @@ TEST(user_layout)
 	AT(rtu_user, data_bits, 49);
 	AT(rtu_user, parity, 50);
 	AT(rtu_user, stop_bits, 51);
-	AT(rtu_user, reserved, 52);
+	AT(rtu_user, node, 52);
+	AT(rtu_user, reserved, 56);
 }
 
 TEST(devices_layout)

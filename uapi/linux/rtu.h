@@ -36,7 +36,9 @@
 /* Limits. */
 #define RTU_PORTS_MAX		256	/* attached ports; then ENOSPC */
 #define RTU_READERS_MAX		64	/* readers of one /dev/rtuN; then EUSERS */
-#define RTU_CLIENTS_MAX		256	/* opens of one /dev/ttyRTUN; then EUSERS */
+#define RTU_CLIENTS_MAX		256	/* opens of one port's shared nodes; then EUSERS */
+#define RTU_NODES_MAX		256	/* named nodes; then ENOSPC */
+#define RTU_NAME_SIZE		64	/* a node's name, with its NUL */
 #define RTU_RULES_MAX		16
 #define RTU_SILENCE_MIN_US	50
 #define RTU_TIME_MAX_US		2000000
@@ -402,6 +404,10 @@ enum rtu_reason {
  * @len: the bytes in @data, CRC included; at most %RTU_FRAME_MAX
  * @type: an &enum rtu_record_type
  * @reason: an &enum rtu_reason
+ * @pid: for sent bytes, the process that wrote them, as the namespace in which this
+ *	reader was opened sees it; 0 if it does not
+ * @node: for sent bytes, the &rtu_node.number that they came through, or 0
+ * @face: for sent bytes, an &enum rtu_face
  * @reserved: zero
  * @data: the bytes, then zeros
  *
@@ -417,7 +423,10 @@ struct rtu_record {
 	__u16 len;
 	__u8 type;
 	__u8 reason;
-	__u32 reserved[3];
+	__s32 pid;
+	__u16 node;
+	__u8 face;
+	__u8 reserved[5];
 	__u8 data[RTU_DATA_SIZE];
 };
 
@@ -470,7 +479,7 @@ struct rtu_transaction {
  * enum rtu_face - a way to use a port
  * @RTU_FACE_TTY: the tty itself
  * @RTU_FACE_NATIVE: /dev/rtuN
- * @RTU_FACE_SHARED: /dev/ttyRTUN
+ * @RTU_FACE_SHARED: /dev/ttyRTUN, or a named node
  */
 enum rtu_face {
 	RTU_FACE_TTY = 0,
@@ -479,7 +488,7 @@ enum rtu_face {
 };
 
 /**
- * struct rtu_user - one open of /dev/ttyRTUN, or all who send through another face
+ * struct rtu_user - one open of a shared node, or all who send through another face
  * @id: in: the least to look for; out: its own, which no later user gets
  * @age_ns: for how long it has existed
  * @bus_ns: for how long its requests have held the bus
@@ -492,6 +501,7 @@ enum rtu_face {
  * @data_bits: what it asked for, if the framing is not the port's; else 0
  * @parity: likewise, as in &struct rtu_info
  * @stop_bits: likewise
+ * @node: the &rtu_node.number of its named node, or 0
  * @reserved: zero
  */
 struct rtu_user {
@@ -506,7 +516,8 @@ struct rtu_user {
 	__u8 data_bits;
 	__u8 parity;
 	__u8 stop_bits;
-	__u32 reserved[7];
+	__u32 node;
+	__u32 reserved[6];
 };
 
 /**
@@ -516,6 +527,209 @@ struct rtu_user {
  */
 struct rtu_devices {
 	__u8 unanswered[256];
+};
+
+/**
+ * enum rtu_health - how a device has been doing lately
+ * @RTU_HEALTH_UNKNOWN: none of its requests has had an outcome yet
+ * @RTU_HEALTH_ANSWERING: it has answered its last 16 requests whole and in time
+ * @RTU_HEALTH_FLAKY: it has not, and is not absent
+ * @RTU_HEALTH_ABSENT: it has been silent for two holds in a row, or for one if it
+ *	has never been heard
+ */
+enum rtu_health {
+	RTU_HEALTH_UNKNOWN = 0,
+	RTU_HEALTH_ANSWERING = 1,
+	RTU_HEALTH_FLAKY = 2,
+	RTU_HEALTH_ABSENT = 3,
+};
+
+/**
+ * struct rtu_device_info - one address on the bus, since the port was attached
+ * @address: in: the least to look for; out: its own
+ * @health: an &enum rtu_health
+ * @requests: requests to it, through any face or from another master
+ * @replies: its valid replies, late ones and exceptions included
+ * @timeouts: requests that had no valid reply when their sender went on, or their
+ *	hold ran out. Broadcasts do not count.
+ * @exceptions: replies that were exceptions
+ * @damaged: requests whose reply came damaged
+ * @late: replies that came when no request was waiting for them
+ * @heard_ns: when its last reply came, or 0
+ * @usual_us: the time from the end of a request to the first bytes of the reply, as a
+ *	moving average; 0 until it has answered
+ * @worst_us: the longest such time
+ * @interval_ms: its pace, as in &struct rtu_pace_settings
+ * @gap_ms: likewise
+ * @hold_ms: likewise
+ * @reserved: zero
+ */
+struct rtu_device_info {
+	__u32 address;
+	__u32 health;
+	__u64 requests;
+	__u64 replies;
+	__u64 timeouts;
+	__u64 exceptions;
+	__u64 damaged;
+	__u64 late;
+	__u64 heard_ns;
+	__u32 usual_us;
+	__u32 worst_us;
+	__u32 interval_ms;
+	__u32 gap_ms;
+	__u32 hold_ms;
+	__u32 reserved[11];
+};
+
+#define RTU_PACE_INTERVAL	(1U << 0)
+#define RTU_PACE_GAP		(1U << 1)
+#define RTU_PACE_HOLD		(1U << 2)
+
+/**
+ * struct rtu_pace_settings - what some devices need, whichever face asks them
+ * @mask: ``RTU_PACE_*``, the fields to change. Each is up to %RTU_WAIT_MAX_MS, and is 0
+ *	at first.
+ * @interval_ms: the least time from a device's last exchange to its next request. Other
+ *	devices are asked meanwhile.
+ * @gap_ms: the silence on the line before a request to it, where that is more than the
+ *	port's
+ * @hold_ms: in place of &rtu_settings.hold_ms, and never cut short; 0 for the port's
+ * @address: the devices; here bit 0 counts only if it is set
+ * @reserved: zero
+ */
+struct rtu_pace_settings {
+	__u32 mask;
+	__u32 interval_ms;
+	__u32 gap_ms;
+	__u32 hold_ms;
+	__u8 address[RTU_ADDRESS_SET_SIZE];
+	__u32 reserved[8];
+};
+
+/**
+ * enum rtu_access - what a node may send
+ * @RTU_ACCESS_ALL: any request
+ * @RTU_ACCESS_READ: functions 1 to 4, 7, 11, 12, 17, 24 and 43/14, at their exact
+ *	length and with no byte beside them. Anything else gets exception 1.
+ */
+enum rtu_access {
+	RTU_ACCESS_ALL = 0,
+	RTU_ACCESS_READ = 1,
+};
+
+/**
+ * enum rtu_priority - whose requests go first
+ * @RTU_PRIORITY_NORMAL: as those of the other faces
+ * @RTU_PRIORITY_HIGH: before those
+ * @RTU_PRIORITY_LOW: after those
+ *
+ * Each lower priority still gets one turn in eight.
+ */
+enum rtu_priority {
+	RTU_PRIORITY_NORMAL = 0,
+	RTU_PRIORITY_HIGH = 1,
+	RTU_PRIORITY_LOW = 2,
+};
+
+/**
+ * enum rtu_line_owner - whose speed, parity, stop bits and INPCK an exchange has
+ * @RTU_LINE_AUTO: the port's with %RTU_ACCESS_READ, and else the client's
+ * @RTU_LINE_CLIENT: the client's, once it has set its termios
+ * @RTU_LINE_PORT: the port's
+ *
+ * While any node serves addresses on a port, all its clients have the port's line.
+ */
+enum rtu_line_owner {
+	RTU_LINE_AUTO = 0,
+	RTU_LINE_CLIENT = 1,
+	RTU_LINE_PORT = 2,
+};
+
+/**
+ * enum rtu_write - when write() on a named node returns
+ * @RTU_WRITE_AUTO: at once for an O_NONBLOCK file that is in an epoll set; else as
+ *	%RTU_WRITE_WAIT
+ * @RTU_WRITE_WAIT: as sending starts
+ * @RTU_WRITE_QUEUE: at once
+ */
+enum rtu_write {
+	RTU_WRITE_AUTO = 0,
+	RTU_WRITE_WAIT = 1,
+	RTU_WRITE_QUEUE = 2,
+};
+
+#define RTU_NODE_ACCESS		(1U << 0)
+#define RTU_NODE_ADDRESS	(1U << 1)
+#define RTU_NODE_PRIORITY	(1U << 2)
+#define RTU_NODE_SERVE		(1U << 3)
+#define RTU_NODE_LINE		(1U << 4)
+#define RTU_NODE_WRITE		(1U << 5)
+#define RTU_NODE_OWNER		(1U << 6)
+#define RTU_NODE_GROUP		(1U << 7)
+#define RTU_NODE_MODE		(1U << 8)
+
+/**
+ * struct rtu_profile - what the clients of a named node may do
+ * @mask: ``RTU_NODE_*``. Adding changes the named fields and ignores the others, which
+ *	keep their value, or on a new node their default. Getting names every field that
+ *	the module knows.
+ * @access: an &enum rtu_access
+ * @priority: an &enum rtu_priority
+ * @line: an &enum rtu_line_owner
+ * @write: an &enum rtu_write
+ * @owner: the node's user, or by default %RTU_AUTO for the tty's. The kernel only keeps
+ *	this and the next two, for user space to apply.
+ * @group: its group, likewise
+ * @mode: its permissions up to 0777, likewise
+ * @address: the devices that it may ask, by default all; others get exception 10. A
+ *	broadcast reaches every device, so here bit 0 counts only if it is set.
+ * @serve: the addresses that it answers for, by default none; bit 0 must be clear. With
+ *	any, its clients are slaves: they read the wire's requests to these addresses, and
+ *	broadcasts, and write their replies.
+ * @reserved: zero
+ */
+struct rtu_profile {
+	__u32 mask;
+	__u8 access;
+	__u8 priority;
+	__u8 line;
+	__u8 write;
+	__u32 owner;
+	__u32 group;
+	__u32 mode;
+	__u8 address[RTU_ADDRESS_SET_SIZE];
+	__u8 serve[RTU_ADDRESS_SET_SIZE];
+	__u32 reserved[11];
+};
+
+/**
+ * struct rtu_node - a named node, /dev/ttyRTU-NAME
+ * @name: NAME: letters, digits, '.', '_' and '-', and a NUL
+ * @number: 1 to %RTU_NODES_MAX, for as long as it exists
+ * @port: the N of the /dev/rtuN that it is bound to, or %RTU_AUTO while its port is away
+ * @clients: how many opens it has
+ * @padding: zero
+ * @requests: frames that its clients have had sent, since it was made
+ * @refused: requests that its profile kept off the wire
+ * @withdrawn: requests that were never sent, as their program had gone on or away; and
+ *	replies that were not, as the master had gone on
+ * @portless: frames that were written while its port was away, and dropped
+ * @profile: its profile
+ * @reserved: zero
+ */
+struct rtu_node {
+	char name[RTU_NAME_SIZE];
+	__u32 number;
+	__u32 port;
+	__u32 clients;
+	__u32 padding;
+	__u64 requests;
+	__u64 refused;
+	__u64 withdrawn;
+	__u64 portless;
+	struct rtu_profile profile;
+	__u64 reserved[10];
 };
 
 /**
@@ -537,6 +751,17 @@ struct rtu_devices {
  *	Fills in its structure.
  * RTU_IOC_GET_USER
  *	The user with the least id that is not below the given one, or ENOENT.
+ * RTU_IOC_GET_DEVICE
+ *	The device with the least address that is not below the given one, and
+ *	that has been asked, heard or given a pace; or ENOENT.
+ * RTU_IOC_SET_PACE
+ *	Needs an open for writing (EBADF). A value out of range is EINVAL.
+ * RTU_IOC_ADD_NODE
+ *	Needs an open for writing (EBADF) and CAP_NET_ADMIN (EPERM). Takes a name
+ *	and a profile, makes that node unless it exists, binds it to this port and
+ *	fills in the rest. It fails with EINVAL for a bad name or profile, EBUSY if
+ *	the node is bound to another port, EADDRINUSE if another node of this port
+ *	serves one of its addresses, and ENOSPC if there are too many.
  * RTU_IOC_TRANSACT
  *	Needs an open for writing (EBADF). Waits for its turn, sends the request
  *	and waits for the first reply with the same address and function, or an
@@ -545,6 +770,15 @@ struct rtu_devices {
  *	long for a record, or with EINTR for a signal.
  *	SA_RESTART applies only until the request is sent, so that none is ever
  *	sent twice.
+ *
+ * On /dev/rtu-control, which anybody may open for reading:
+ *
+ * RTU_IOC_GET_NODE
+ *	The named node with the least number that is not below the given one, or
+ *	ENOENT.
+ * RTU_IOC_REMOVE_NODE
+ *	Needs an open for writing (EBADF) and CAP_NET_ADMIN (EPERM). Takes a name,
+ *	or fails with ENOENT. The node's opens are hung up.
  *
  * A bad pointer is EFAULT and an unknown ioctl ENOTTY.
  */
@@ -577,5 +811,10 @@ struct rtu_devices {
 #define RTU_IOC_TRANSACT	_IOWR(RTU_IOC_TYPE, 0x06, struct rtu_transaction)
 #define RTU_IOC_GET_USER	_IOWR(RTU_IOC_TYPE, 0x07, struct rtu_user)
 #define RTU_IOC_GET_DEVICES	_IOR(RTU_IOC_TYPE, 0x08, struct rtu_devices)
+#define RTU_IOC_ADD_NODE	_IOWR(RTU_IOC_TYPE, 0x09, struct rtu_node)
+#define RTU_IOC_REMOVE_NODE	_IOW(RTU_IOC_TYPE, 0x0a, struct rtu_node)
+#define RTU_IOC_GET_NODE	_IOWR(RTU_IOC_TYPE, 0x0b, struct rtu_node)
+#define RTU_IOC_GET_DEVICE	_IOWR(RTU_IOC_TYPE, 0x0c, struct rtu_device_info)
+#define RTU_IOC_SET_PACE	_IOW(RTU_IOC_TYPE, 0x0d, struct rtu_pace_settings)
 
 #endif /* _UAPI_LINUX_RTU_H */
