@@ -31,6 +31,69 @@ static void check_round_trip(const struct config *config)
 	}
 }
 
+/* The caller frees the text. */
+static char *print_sections(const struct config *config)
+{
+	size_t len;
+	char *text;
+	FILE *file = open_memstream(&text, &len);
+
+	for (size_t i = 0; sections[i]; i++)
+		sections[i]->print(file, config);
+	fclose(file);
+	return text;
+}
+
+static void check_sections(const struct config *config)
+{
+	char *text = print_sections(config), *again;
+	struct config copy;
+	struct why why;
+
+	config_init(&copy);
+	assert(!config_parse((const uint8_t *)text, strlen(text), &copy, &why));
+	again = print_sections(&copy);
+	assert(!strcmp(text, again) && copy.node_count == config->node_count);
+	for (size_t i = 0; i < config->node_count; i++) {
+		const struct rtu_profile *profile = &config->nodes[i].profile;
+
+		/* A key that is at its default is not printed. */
+		copy.nodes[i].profile.mask = profile->mask;
+		assert(!memcmp(&copy.nodes[i].profile, profile, sizeof(*profile)));
+	}
+	free(again);
+	free(text);
+}
+
+static void try_file(const void *bytes, size_t len)
+{
+	struct config config;
+	struct why why;
+
+	config_init(&config);
+	if (config_parse(bytes, len, &config, &why)) {
+		assert(!strncmp(why.text, "line ", 5));
+	} else if (!keys_check(&config, &why)) {
+		check_round_trip(&config);
+		check_sections(&config);
+	}
+}
+
+/* The text stands as a heading's operand, and as the value of each of the section's keys. */
+static void try_section(const struct section *section, const char *text)
+{
+	char *file;
+
+	assert(asprintf(&file, "[%s %s]", section->word, text) > 0);
+	try_file(file, strlen(file));
+	free(file);
+	for (const struct section_key *key = section->keys; key->name; key++) {
+		assert(asprintf(&file, "[%s 1]\n%s=%s", section->word, key->name, text) > 0);
+		try_file(file, strlen(file));
+		free(file);
+	}
+}
+
 static void try_hex(const char *text)
 {
 	char printed[3 * RTU_FRAME_MAX + 1] = "";
@@ -102,11 +165,9 @@ int fuzz(const uint8_t *data, size_t size)
 		if (!key_parse(key, text, &config, &why) && key->type >= KEY_ADDRESSES)
 			check_round_trip(&config);
 	}
-	config_init(&config);
-	if (config_parse(data, size, &config, &why))
-		assert(!strncmp(why.text, "line ", 5));
-	else if (!keys_check(&config, &why))
-		check_round_trip(&config);
+	try_file(data, size);
+	for (size_t i = 0; sections[i]; i++)
+		try_section(sections[i], text);
 	try_operands(text);
 	try_values(text);
 	free(text);

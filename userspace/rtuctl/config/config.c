@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A port's configuration file: KEY=VALUE lines, however an editor saved them.
+ * A port's configuration file: KEY=VALUE lines and sections, however an editor saved them.
  */
 #include <ctype.h>
 #include <errno.h>
@@ -9,6 +9,7 @@
 
 #include "config/config.h"
 #include "config/encoding.h"
+#include "config/rules.h"
 
 #define UTF8_BOM	"\xef\xbb\xbf"
 #define DOS_END		0x1a
@@ -17,6 +18,8 @@ struct reader {
 	struct config *config;
 	unsigned int line;
 	bool mixed;		/* the text ends where the encoding changes */
+	const struct section *section;		/* NULL above the first */
+	unsigned int given_on[SECTION_KEYS_MAX];	/* the line of each of its keys, or 0 */
 };
 
 /* Plain quotes, and those that word processors put in their place. */
@@ -92,45 +95,57 @@ static int take_field(char *text, struct field *field, struct why *why)
 	return 0;
 }
 
-/* The key of a text that begins with KEY=, or NULL. */
-static const struct key *key_at(const char *text)
+/* The name of the key that a text begins with, as KEY=; or NULL. section may be NULL. */
+static const char *key_at(const struct section *section, const char *text)
 {
+	const struct key *port_key;
 	struct why why;
 	size_t len = 0;
+	int key;
 
 	text = skip_spaces(text);
 	while (isalnum((unsigned char)text[len]) || text[len] == '_' || text[len] == '-')
 		len++;
-	return *skip_spaces(text + len) == '=' ? key_find(text, len, false, &why) : NULL;
+	if (*skip_spaces(text + len) != '=')
+		return NULL;
+	key = section ? section_key_find(section, text, len, &why) : -1;
+	if (key >= 0)
+		return section->keys[key].name;
+	port_key = key_find(text, len, false, &why);
+	return port_key ? port_key->name : NULL;
 }
 
-static const struct key *second_key(const struct key *key, const struct field *value)
+static int check_alone(const struct section *section, const char *name, const struct field *value,
+		       struct why *why)
 {
-	const struct key *other = value->remark ? key_at(value->remark) : NULL;
+	const char *other = value->remark ? key_at(section, value->remark) : NULL;
 
 	/* The same key again is an old value that was commented out. */
-	if (other && other != key)
-		return other;
-	for (const char *at = value->text; *at && !value->quoted; at++) {
-		other = space_at(at) || *at == ';' || *at == ',' ?
-			key_at(at + (space_at(at) ? 0 : 1)) : NULL;
-		if (other)
-			return other;
+	if (other && !strcmp(other, name))
+		other = NULL;
+	for (const char *at = value->text; *at && !value->quoted && !other; at++) {
+		if (space_at(at))
+			other = key_at(section, at);
+		else if (*at == ';' || *at == ',')
+			other = key_at(section, at + 1);
 	}
-	return NULL;
+	if (other)
+		return refuse(why, "%s follows %s; give each key a line of its own", other, name);
+	return 0;
 }
 
 /* A ";" begins a comment, but people also part the members of a list with it. */
-static int check_list(const struct key *key, char *remark, struct why *why)
+static int check_list(const char *name, enum key_type type, char *remark, struct why *why)
 {
-	struct config scratch = { 0 };
+	struct rtu_settings scratch;
 
-	if (!remark || (key->type != KEY_ADDRESSES && key->type != KEY_RULES))
+	if (!remark || (type != KEY_ADDRESSES && type != KEY_RULES))
 		return 0;
 	remark[strcspn(remark, ";#")] = '\0';
-	if (key_parse(key, remark, &scratch, why))
+	if (type == KEY_RULES ? parse_rules(remark, scratch.rules, why) :
+				parse_addresses(remark, scratch.address, why))
 		return 0;
-	return refuse(why, "is ';%.40s' a part of %s, or a comment? %s", remark, key->name,
+	return refuse(why, "is ';%.40s' a part of %s, or a comment? %s", remark, name,
 		      "Part a list with commas, and begin a comment with #");
 }
 
@@ -161,16 +176,6 @@ static int check_path(const struct field *path, struct why *why)
 	return 0;
 }
 
-static int check_value(const struct key *key, const struct field *value, struct why *why)
-{
-	const struct key *other = second_key(key, value);
-
-	if (other)
-		return refuse(why, "%s follows %s; give each key a line of its own", other->name,
-			      key->name);
-	return key->type == KEY_PATH ? check_path(value, why) : check_list(key, value->remark, why);
-}
-
 static int parse_version(const char *value, struct why *why)
 {
 	uint32_t version;
@@ -181,38 +186,124 @@ static int parse_version(const char *value, struct why *why)
 	return 0;
 }
 
-static int parse_line(struct reader *reader, char *line, struct why *why)
+static int parse_port_key(struct reader *reader, const char *name, const struct field *value,
+			  struct why *why)
 {
-	char *equals = strchr(line, '=');
+	const struct key *key = key_find(name, strlen(name), false, why);
 	unsigned int *given_on = reader->config->given_on;
-	struct field name, value;
-	const struct key *key;
+	struct why unknown;
 
-	/* Files that were joined have a mark in the middle too. */
-	while (begins_with(line, UTF8_BOM))
-		line += strlen(UTF8_BOM);
-	if (is_comment_or_end(skip_spaces(line)))
-		return 0;
-	if (!equals) {
-		take_bare(line, &name);
-		return refuse(why, "'%.40s' is not KEY=VALUE", name.text);
-	}
-	*equals = '\0';
-	if (take_field(line, &name, why) || take_field(equals + 1, &value, why))
-		return -1;
-	if (!strcasecmp(name.text, "version"))
-		return parse_version(value.text, why);
-
-	key = key_find(name.text, strlen(name.text), false, why);
+	for (size_t i = 0; !key && sections[i]; i++)
+		if (section_key_find(sections[i], name, strlen(name), &unknown) >= 0)
+			return refuse(why, "%s is a key of a %s; put it below a line [%s %s]", name,
+				      sections[i]->word, sections[i]->word, sections[i]->operand);
 	if (!key)
 		return -1;
 	if (given_on[key - keys])
 		return refuse(why, "%s was already given on line %u", key->name,
 			      given_on[key - keys]);
-	if (check_value(key, &value, why) || key_parse(key, value.text, reader->config, why))
+	if (check_alone(NULL, key->name, value, why) ||
+	    (key->type == KEY_PATH && check_path(value, why)) ||
+	    check_list(key->name, key->type, value->remark, why) ||
+	    key_parse(key, value->text, reader->config, why))
 		return -1;
 	given_on[key - keys] = reader->line;
 	return 0;
+}
+
+static int parse_section_key(struct reader *reader, const char *name, const struct field *value,
+			     struct why *why)
+{
+	const struct section *section = reader->section;
+	int key = section_key_find(section, name, strlen(name), why);
+	struct why unknown;
+
+	if (key < 0 && key_find(name, strlen(name), false, &unknown))
+		return refuse(why, "%s is a key of the port; move it above the first section", name);
+	if (key < 0)
+		return -1;
+	name = section->keys[key].name;
+	if (reader->given_on[key])
+		return refuse(why, "%s was already given on line %u", name, reader->given_on[key]);
+	if (check_alone(section, name, value, why) ||
+	    (section->keys[key].is_list && check_list(name, KEY_ADDRESSES, value->remark, why)))
+		return -1;
+	reader->given_on[key] = reader->line;
+	return section->set(reader->config, key, value->text, why);
+}
+
+static int refuse_line(char *line, struct why *why)
+{
+	struct field text;
+
+	take_bare(line, &text);
+	why_printf(why, "'%.40s' is not KEY=VALUE", text.text);
+	for (size_t i = 0; sections[i]; i++)
+		why_printf(why, "%s%s[%s %s]", why->text, sections[i + 1] ? ", " : " or ",
+			   sections[i]->word, sections[i]->operand);
+	return -1;
+}
+
+/* The kind of section that a text begins with, as a word of its own; or NULL. */
+static const struct section *section_at(const char *text)
+{
+	for (size_t i = 0; sections[i]; i++) {
+		size_t len = strlen(sections[i]->word);
+
+		if (!strncasecmp(text, sections[i]->word, len) &&
+		    (space_at(text + len) || text[len] == ']'))
+			return sections[i];
+	}
+	return NULL;
+}
+
+/* Takes a line that begins with "[". */
+static int parse_heading(struct reader *reader, char *line, struct why *why)
+{
+	char *word = line + (skip_spaces(line + 1) - line), *end = strchr(word, ']');
+	const struct section *section = section_at(word);
+	struct field operand;
+	const char *rest;
+
+	if (!section || !end)
+		return refuse_line(line, why);
+	rest = skip_spaces(end + 1);
+	if (!is_comment_or_end(rest) || (*rest == ';' && key_at(section, rest + 1)))
+		return refuse(why, "there is text after the ]; give each key a line of its own");
+	*end = '\0';
+	if (strpbrk(word, "#;"))
+		return refuse(why, "there is a # or ; before the ]; %s",
+			      "part a list with commas, and put a comment behind the ]");
+	if (take_field(word + strlen(section->word), &operand, why))
+		return -1;
+	reader->section = section;
+	memset(reader->given_on, 0, sizeof(reader->given_on));
+	return section->begin(reader->config, operand.text, why);
+}
+
+static int parse_line(struct reader *reader, char *line, struct why *why)
+{
+	char *equals = strchr(line, '=');
+	struct field name, value;
+
+	/* Files that were joined have a mark in the middle too. */
+	while (begins_with(line, UTF8_BOM))
+		line += strlen(UTF8_BOM);
+	line += skip_spaces(line) - line;
+	if (is_comment_or_end(line))
+		return 0;
+	if (*line == '[')
+		return parse_heading(reader, line, why);
+	if (!equals)
+		return refuse_line(line, why);
+	*equals = '\0';
+	if (take_field(line, &name, why) || take_field(equals + 1, &value, why))
+		return -1;
+	if (!strcasecmp(name.text, "version"))
+		return parse_version(value.text, why);
+	if (reader->section)
+		return parse_section_key(reader, name.text, &value, why);
+	return parse_port_key(reader, name.text, &value, why);
 }
 
 static int parse_lines(struct reader *reader, char *text, const char *end, struct why *why)

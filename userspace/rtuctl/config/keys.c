@@ -74,12 +74,12 @@ void config_init(struct config *config)
 	config->line.stop_bits = 1;
 }
 
-static bool is_named(const struct key *key, const char *name, size_t len)
+bool spells_key(const char *text, size_t len, const char *name)
 {
-	if (strlen(key->name) != len)
+	if (strlen(name) != len)
 		return false;
 	for (size_t i = 0; i < len; i++)
-		if (key->name[i] != (name[i] == '-' ? '_' : tolower((unsigned char)name[i])))
+		if (name[i] != (text[i] == '-' ? '_' : tolower((unsigned char)text[i])))
 			return false;
 	return true;
 }
@@ -94,7 +94,7 @@ const struct key *key_find(const char *name, size_t len, bool attached, struct w
 	const char *separator = "";
 
 	for (const struct key *key = keys; key->name; key++) {
-		if (!is_named(key, name, len))
+		if (!spells_key(name, len, key->name))
 			continue;
 		if (can_change(key) || !attached)
 			return key;
@@ -251,15 +251,6 @@ void key_resolve(const struct key *key, struct config *config, const struct rtu_
 		       sizeof(uint32_t));
 }
 
-/* A newer module may have choices that have no name here. */
-static const char *choice_name(const struct key *key, unsigned int choice)
-{
-	for (unsigned int i = 0; key->choices[i]; i++)
-		if (i == choice)
-			return key->choices[i];
-	return "unknown";
-}
-
 #define TEXT_SIZE	(ADDRESSES_TEXT_SIZE + RULES_TEXT_SIZE)
 
 /* NULL for a number. */
@@ -269,9 +260,9 @@ static const char *text_of(const struct key *key, const struct config *config, c
 
 	switch (key->type) {
 	case KEY_CHOICE:
-		return choice_name(key, *(const uint8_t *)field);
+		return choice_name(key->choices, *(const uint8_t *)field);
 	case KEY_SWITCH:
-		return choice_name(key, number_of(key, config));
+		return choice_name(key->choices, number_of(key, config));
 	case KEY_PATH:
 		return field;
 	case KEY_ADDRESSES:

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 
+#include "config/profile.h"
 #include "text/out.h"
 #include "text/parse.h"
 
@@ -47,6 +48,8 @@ struct config {
 	unsigned int line_given;		/* KEEP_* of the keys that were given */
 	struct rtu_settings settings;
 	unsigned int given_on[KEYS_MAX];	/* each key's line in a file, or 0 */
+	size_t node_count;
+	struct node_config nodes[FILE_NODES_MAX];
 };
 
 enum key_type {
@@ -75,6 +78,8 @@ struct key {
 extern const struct key keys[];
 
 void config_init(struct config *config);
+/* Letter case does not matter, and "-" stands for "_". */
+bool spells_key(const char *text, size_t len, const char *name);
 /* With attached, it takes only the keys that an attached port can change. */
 const struct key *key_find(const char *name, size_t len, bool attached, struct why *why);
 int key_parse(const struct key *key, const char *value, struct config *config, struct why *why);

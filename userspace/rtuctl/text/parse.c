@@ -138,6 +138,15 @@ int parse_choice(const char *name, const char *text, const char * const *choices
 	return refuse(why, "%s, not '%.40s'", why->text, text);
 }
 
+/* A newer module may have choices that have no name here. */
+const char *choice_name(const char * const *choices, unsigned int choice)
+{
+	for (unsigned int i = 0; choices[i]; i++)
+		if (i == choice)
+			return choices[i];
+	return "unknown";
+}
+
 static bool is_hex_prefix(const char *text)
 {
 	return !strncasecmp(text, "0x", 2) || !strncasecmp(text, "\\x", 2);
@@ -214,27 +223,38 @@ int parse_addresses(const char *text, uint8_t *set, struct why *why)
 		      text);
 }
 
-/* Broadcasts belong to every set, so 0 is shown only where it is alone. */
-void format_addresses(const uint8_t *set, char *text)
+/* Writes the members from lowest on as ranges, or as "all"; false if there are none. */
+static bool format_ranges(const uint8_t *set, unsigned int lowest, char *text)
 {
 	int len = 0;
 
-	for (unsigned int first = 1; first < ADDRESSES; first++) {
+	for (unsigned int first = lowest; first < ADDRESSES; first++) {
 		unsigned int last = first;
 
 		if (!rtu_address_has(set, first))
 			continue;
 		while (last + 1 < ADDRESSES && rtu_address_has(set, last + 1))
 			last++;
-		if (last - first == ADDRESSES - 2) {
+		if (first == lowest && last == ADDRESSES - 1) {
 			sprintf(text, "all");
-			return;
+			return true;
 		}
 		len += sprintf(text + len, "%s%u", len ? "," : "", first);
 		if (last > first)
 			len += sprintf(text + len, "-%u", last);
 		first = last;
 	}
-	if (!len)
+	return len;
+}
+
+/* Broadcasts belong to every set, so 0 is shown only where it is alone. */
+void format_addresses(const uint8_t *set, char *text)
+{
+	if (!format_ranges(set, 1, text))
 		sprintf(text, "0");
+}
+
+const char *format_exact_addresses(const uint8_t *set, char *text)
+{
+	return format_ranges(set, 0, text) ? text : "none";
 }

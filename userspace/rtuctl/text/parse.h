@@ -38,8 +38,11 @@ int parse_number(const char *name, const char *text, uint32_t min, uint32_t max,
 		 uint32_t *number, struct why *why);
 int parse_choice(const char *name, const char *text, const char * const *choices,
 		 uint32_t *index, struct why *why);
+const char *choice_name(const char * const *choices, unsigned int choice);
 int parse_hex(const char *text, struct hex *hex, struct why *why);
 int parse_addresses(const char *text, uint8_t *set, struct why *why);
 void format_addresses(const uint8_t *set, char *text);
+/* For a set in which 0 counts only if it is there. Gives "all", "none" or text. */
+const char *format_exact_addresses(const uint8_t *set, char *text);
 
 #endif /* RTUCTL_PARSE_H */

@@ -82,6 +82,12 @@ static void print_config(struct out *out, struct config *config)
 		key_print(stdout, key, config);
 		putchar('\n');
 	}
+	for (size_t i = 0; sections[i]; i++) {
+		if (out->json)
+			sections[i]->out(out, config);
+		else
+			sections[i]->print(stdout, config);
+	}
 	if (!out->json)
 		return;
 	if (config->line.keep) {
