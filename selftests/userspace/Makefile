@@ -7,6 +7,7 @@
 # host_*   run on the host, under ASan and UBSan, and need no module
 # guest_*  run as root in a guest with the module loaded, and write to /out
 # counted_* likewise, on the clock that no load on the host disturbs
+# hosted_* likewise, on the real clock, with the host's files under /host
 # after_*  run on the host after those, with that directory as $OUT
 # fuzz_*   libFuzzer targets, built by "fuzz"
 
@@ -36,7 +37,7 @@ LIBRARY		:= $(call product,lib)
 PARTS		:= $(filter-out rtuctl/main.o,$(call product,rtuctl)) $(LIBRARY)
 HELPERS		:= command.o frames.o task.o records.o
 HOST		:= $(call programs,host) $(call programs,after)
-GUEST		:= $(call programs,guest) $(call programs,counted)
+GUEST		:= $(call programs,guest) $(call programs,counted) $(call programs,hosted)
 FUZZ		:= $(call programs,fuzz)
 
 .PHONY: all fuzz clean

@@ -5,6 +5,7 @@
  *
  * The input is records of a control byte, a length byte and their data.
  */
+#include "mirror/answer.h"
 #include "modbus/check.h"
 #include "modbus/decode.h"
 #include "monitor/image.h"
@@ -57,12 +58,23 @@ static void check_reply(const struct record *request, const struct record *reply
 		assert(frame_fits(reply->data, reply->len, RTU_REPLY));
 }
 
+static void check_answer(const struct record *record)
+{
+	size_t len = request_at_end(record->data, record->len);
+	uint8_t reply[RTU_FRAME_MAX];
+
+	if (len)
+		len = answer_request(&image, record->data + record->len - len, 0, reply);
+	assert(!len || !rtu_crc(reply, len));
+}
+
 static void take(struct traffic *traffic, const struct record *record)
 {
 	const struct record *request = traffic_add(traffic, record);
 	struct pcap pcap = { .file = fmemopen(text, sizeof(text), "w") };
 
 	image_add(&image, record);
+	check_answer(record);
 	survey_add(&survey, record);
 	pcap_add(&pcap, record, 0, request);
 	fclose(pcap.file);

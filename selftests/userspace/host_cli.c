@@ -14,7 +14,7 @@
 
 static const char * const verbs[] = {
 	"attach", "detach", "status", "get", "set", "dump", "top", "registers", "read", "write",
-	"send", "scan", "crc", "udev",
+	"send", "scan", "crc", "udev", "mirror",
 };
 
 TEST(crc_is_printed_as_it_is_sent)
@@ -74,6 +74,10 @@ TEST(the_impossible_is_refused_first)
 		{ "get P speed", "unknown key" },
 		{ "dump P --pcap - --json", "cannot share" },
 		{ "dump P --quiet=1", "takes no value" },
+		{ "mirror P", "usage: rtuctl mirror PORT LINK" },
+		{ "mirror P L --max-age 0", "--max-age must be" },
+		{ "registers P --csv --json", "not both" },
+		{ "registers P --type float", "--type must be" },
 		{ "top P -i 1", "--interval must be" },
 		{ "attach P rs485_rts=low", "rs485_rts needs rs485=on" },
 		{ "attach echo=on", "usage" },

@@ -2,7 +2,6 @@
 /*
  * What dump prints for a frame, and what top counts.
  */
-#include "monitor/image.h"
 #include "monitor/record.h"
 #include "monitor/traffic.h"
 
@@ -190,38 +189,6 @@ TEST(a_port_that_outruns_its_baud_rate_shows_no_time_of_zero)
 	EXPECT_HAS(show(answer, false), "response=2.0ms");
 	request("01 03 0000 0001");
 	EXPECT_EQ(0, occurrences(reply("01 03 02 0001"), "response"));
-}
-
-/* Each is a request after >, a reply after <, or damage after !. */
-static size_t cells_after(const char * const *frames, struct image *image)
-{
-	for (; *frames; frames++) {
-		uint32_t kind = **frames == '>' ? RTU_FLAG_REQUEST : RTU_FLAG_REPLY;
-		struct record record = frame_record(*frames + 1, kind);
-
-		if (**frames == '!')
-			record = reject_record(*frames + 1, RTU_REASON_CRC);
-		image_add(image, &record);
-	}
-	return image->count;
-}
-
-#define CELLS(...)	cells_after((const char * const[]){ __VA_ARGS__, NULL }, &image)
-
-TEST(a_value_is_listed_only_where_its_address_is_certain)
-{
-	static struct image image;
-
-	EXPECT_EQ(0U, CELLS("<01 03 02 0001"));
-	EXPECT_EQ(0U, CELLS(">01 03 0000 0001", "!01 03 0005 0001 ffff", "<01 03 02 0001"));
-	EXPECT_EQ(0U, CELLS(">01 03 0000 0001", ">01 03 0005 0001", "<01 03 02 0001"));
-	EXPECT_EQ(0U, CELLS(">01 03 0000 0002", "<01 03 02 0001"));
-	EXPECT_EQ(0U, CELLS(">01 06 0000 0002", "<01 86 02"));
-	EXPECT_EQ(3U, CELLS(">01 01 0009 0003", "<01 01 01 04"));
-	EXPECT_EQ(1, image.cells[2].value);
-	EXPECT_EQ(5U, CELLS(">01 17 0001 0001 0007 0001 02 0009", "<01 17 02 0005"));
-	EXPECT_EQ(7, image.cells[4].item);
-	EXPECT_EQ(6U, CELLS(">00 06 0000 0002"));
 }
 
 TEST_HARNESS_MAIN

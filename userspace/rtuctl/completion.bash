@@ -10,7 +10,8 @@ _rtuctl_options()
 	status) echo --all ;;
 	dump) echo --count --pcap --address --frames-only --quiet ;;
 	top) echo --interval --count ;;
-	registers) echo --interval --count --address ;;
+	registers) echo --interval --count --address --type --order --scale --csv ;;
+	mirror) echo --max-age ;;
 	read) echo --timeout --type --order --scale --all-types --every --polls --csv ;;
 	write) echo --timeout --type --order --scale --multiple ;;
 	send) echo --timeout --no-reply --with-crc --force ;;
@@ -28,7 +29,7 @@ _rtuctl_takes_value()
 	*:--baud | *:--parity | *:--stop-bits | *:--config | *:--count | *:--pcap) ;;
 	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a | registers:-a) ;;
 	*:--type | *:--order | *:--scale | *:--every | *:--polls | *:--wait | *:--bauds) ;;
-	*:--listen) ;;
+	*:--listen | *:--max-age) ;;
 	*) return 1 ;;
 	esac
 }
@@ -72,7 +73,7 @@ _rtuctl_operands()
 	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
 
 	case $1:$2 in
-	:*) echo attach detach status get set dump top registers read write send scan crc udev ;;
+	:*) echo attach detach status get set dump top registers read write send scan crc udev mirror ;;
 	crc:*) ;;
 	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
 	*:1) _rtuctl_attached ;;

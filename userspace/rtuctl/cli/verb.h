@@ -69,6 +69,7 @@ struct call {
 extern const struct verb attach_verb, crc_verb, detach_verb, dump_verb, get_verb, read_verb,
 	registers_verb, scan_verb, send_verb, set_verb, status_verb, top_verb, udev_verb,
 	write_verb;
+extern const struct verb mirror_verb;
 
 /* options.c */
 bool options_want_json(char * const *args);

@@ -150,6 +150,24 @@ bool frame_fits(const uint8_t *frame, size_t len, enum rtu_kind kind)
 	       tail_fits(layout->tail, frame + offset, len - offset - RTU_CRC_SIZE);
 }
 
+static bool is_request(const uint8_t *frame, size_t len, bool after_other_bytes)
+{
+	if (frame[1] & RTU_EXCEPTION_BIT)
+		return false;
+	/* A CRC can hold by chance, so a function of unknown shape must stand alone. */
+	if (function_name(frame[1]) ? !frame_fits(frame, len, RTU_REQUEST) : after_other_bytes)
+		return false;
+	return !rtu_crc(frame, len);
+}
+
+size_t request_at_end(const uint8_t *bytes, size_t len)
+{
+	for (size_t start = 0; start + RTU_FRAME_MIN <= len; start++)
+		if (is_request(bytes + start, len - start, start))
+			return len - start;
+	return 0;
+}
+
 /* A program on the tty may send any bytes at all. */
 bool record_is_frame(const struct record *record)
 {

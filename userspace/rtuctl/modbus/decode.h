@@ -20,6 +20,8 @@ enum function {
 /* Frames are passed with their CRC, so they have at least RTU_FRAME_MIN bytes. */
 const char *function_name(unsigned int function);
 bool frame_fits(const uint8_t *frame, size_t len, enum rtu_kind kind);
+/* Gives the length of the request that the bytes end in, with its CRC; or 0. */
+size_t request_at_end(const uint8_t *bytes, size_t len);
 
 bool record_is_frame(const struct record *record);
 enum rtu_kind record_kind(const struct record *record);

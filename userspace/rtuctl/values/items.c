@@ -86,21 +86,25 @@ void items_print(FILE *file, const struct items *items)
 	}
 }
 
-void items_out_head(struct out *out, const struct items *items)
+void out_format(struct out *out, const struct format *format)
 {
-	const struct format *format = &items->format;
 	char scale[DECIMAL_TEXT_SIZE];
 
-	out_number(out, "address", items->target.address);
-	out_string(out, "table", table_name(items->target.table));
-	out_number(out, "start", items->target.start);
-	out_number(out, "count", items->count / format_width(format));
 	if (!format->given)
 		return;
 	out_string(out, "type", type_names[format->type == TYPE_PLAIN ? TYPE_U16 : format->type]);
 	out_string(out, "order", order_names[format->order]);
 	decimal_format(&format->scale, scale);
 	out_literal(out, "scale", "%s", scale);
+}
+
+void items_out_head(struct out *out, const struct items *items)
+{
+	out_number(out, "address", items->target.address);
+	out_string(out, "table", table_name(items->target.table));
+	out_number(out, "start", items->target.start);
+	out_number(out, "count", items->count / format_width(&items->format));
+	out_format(out, &items->format);
 }
 
 static void out_all_types(struct out *out, const struct items *items)
@@ -141,6 +145,14 @@ void items_out_values(struct out *out, const struct items *items)
 		out_all_types(out, items);
 }
 
+void csv_value(FILE *file, const struct value *value)
+{
+	if (value->kind == VALUE_NUMBER)
+		fputs(value->text, file);
+	else
+		csv_text(file, value->text, value->len);
+}
+
 void items_csv_header(FILE *file, const struct items *items)
 {
 	for (unsigned int at = 0; at < items->count; at += step_of(items))
@@ -153,11 +165,7 @@ void items_csv_row(FILE *file, const struct items *items, bool with_values)
 
 	for (unsigned int at = 0; at < items->count; at += step_of(items)) {
 		fputc(',', file);
-		if (!with_values)
-			continue;
-		if (value_at(items, &items->format, at, &value)->kind == VALUE_NUMBER)
-			fputs(value.text, file);
-		else
-			csv_text(file, value.text, value.len);
+		if (with_values)
+			csv_value(file, value_at(items, &items->format, at, &value));
 	}
 }

@@ -30,4 +30,8 @@ void items_out_values(struct out *out, const struct items *items);
 void items_csv_header(FILE *file, const struct items *items);
 void items_csv_row(FILE *file, const struct items *items, bool with_values);
 
+/* Writes the type, order and scale into an open object, if any was given. */
+void out_format(struct out *out, const struct format *format);
+void csv_value(FILE *file, const struct value *value);
+
 #endif /* RTUCTL_ITEMS_H */
