@@ -35,7 +35,7 @@ TEST(the_libraries_export_the_header_and_no_more)
 			 PREFIX "/include/rtu.h"));
 	EXPECT_HAS(declared.out, "rtu_transact\n");
 	EXPECT_RUN(0, "nm -Dj --defined-only %s | sed '%s' | sort", PREFIX "/lib/librtu.so",
-		   "/^LIBRTU_[12]$/d; s/@@LIBRTU_[12]$//; t; s/$/ has no version/");
+		   "/^LIBRTU_[1-3]$/d; s/@@LIBRTU_[1-3]$//; t; s/$/ has no version/");
 	EXPECT_STREQ(declared.out, last.out);
 	EXPECT_RUN(0, "nm -gj --defined-only %s | grep -x '[a-z_]\\+' | sort",
 		   PREFIX "/lib/librtu.a");

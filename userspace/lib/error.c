@@ -27,6 +27,8 @@ static const struct {
 	{ ENOBUFS, "there is no room for the reply's values" },
 	{ EALREADY, "the last transaction has not been collected" },
 	{ ENOMSG, "no transaction was submitted" },
+	{ EADDRINUSE, "another node serves that address" },
+	{ EOPNOTSUPP, "the loaded module is too old for this" },
 };
 
 const char *rtu_strerror(int error)

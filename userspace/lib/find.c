@@ -14,6 +14,7 @@
 
 #define CLASS_DIR	"/sys/class/rtu"
 #define SHARED_DIR	"/sys/class/ttyrtu"
+#define NAMED_PREFIX	"/ttyRTU-"
 #define MS_PER_S	1000U
 
 int rtu_list(unsigned int *indexes, size_t max)
@@ -74,10 +75,36 @@ static bool attribute_is(unsigned int index, const char *name, dev_t device)
 	return file_names(path, device);
 }
 
+/* Gives the last part, with its slash, of where a link of the device leads; or NULL. */
+static const char *link_end(dev_t device, const char *link, char *target)
+{
+	char path[64];
+	ssize_t len;
+
+	snprintf(path, sizeof(path), "/sys/dev/char/%u:%u%s", major(device), minor(device), link);
+	len = readlink(path, target, PATH_MAX - 1);
+	if (len < 0)
+		return NULL;
+	target[len] = '\0';
+	return strrchr(target, '/');
+}
+
+static bool is_named_node(dev_t device, struct rtu_node *node)
+{
+	char target[PATH_MAX];
+	const char *name = link_end(device, "", target);
+
+	return name && !strncmp(name, NAMED_PREFIX, strlen(NAMED_PREFIX)) &&
+	       !rtu_find_node(name + strlen(NAMED_PREFIX), node);
+}
+
 static bool belongs_to(unsigned int index, dev_t device)
 {
+	struct rtu_node node;
 	char shared[64];
 
+	if (is_named_node(device, &node))
+		return node.port == index;
 	snprintf(shared, sizeof(shared), SHARED_DIR "/ttyRTU%u/dev", index);
 	return attribute_is(index, "tty_dev", device) || attribute_is(index, "dev", device) ||
 	       file_names(shared, device);
@@ -86,22 +113,16 @@ static bool belongs_to(unsigned int index, dev_t device)
 /* Ptys are absent from sysfs, so only a device of another class is ruled out. */
 static bool may_be_tty(dev_t device)
 {
-	char path[64], target[PATH_MAX];
-	const char *name;
-	ssize_t len;
+	char target[PATH_MAX];
+	const char *class = link_end(device, "/subsystem", target);
 
-	snprintf(path, sizeof(path), "/sys/dev/char/%u:%u/subsystem", major(device), minor(device));
-	len = readlink(path, target, sizeof(target) - 1);
-	if (len < 0)
-		return true;
-	target[len] = '\0';
-	name = strrchr(target, '/');
-	return name && !strcmp(name, "/tty");
+	return !class || !strcmp(class, "/tty");
 }
 
 static int find_device(const char *path, dev_t *device)
 {
 	unsigned int indexes[RTU_PORTS_MAX];
+	struct rtu_node node;
 	struct stat st;
 	int count;
 
@@ -110,6 +131,8 @@ static int find_device(const char *path, dev_t *device)
 	if (!S_ISCHR(st.st_mode))
 		return fail(ENOTTY);
 	*device = st.st_rdev;
+	if (is_named_node(*device, &node))
+		return node.port == RTU_AUTO ? fail(ENODEV) : (int)node.port;
 
 	count = rtu_list(indexes, RTU_PORTS_MAX);
 	if (count < 0)

@@ -75,13 +75,15 @@ int rtu_list(unsigned int *indexes, size_t max);
 
 /**
  * rtu_find() - find the port behind a path
- * @path: a tty, /dev/rtuN, /dev/ttyRTUN, or a symlink to one
+ * @path: a tty, /dev/rtuN, /dev/ttyRTUN, /dev/ttyRTU-NAME, or a symlink to one
  *
  * It looks in sysfs and leaves @path unopened, since opening a tty can raise
- * its DTR and RTS.
+ * its DTR and RTS. A named node only stands for its port here; its profile
+ * does not apply to what rtu_open() gives.
  *
  * Return: the N of /dev/rtuN; or -1 with ENXIO if the tty is not attached,
- * ENOTTY if @path is no tty, or an error of stat().
+ * ENODEV if a named node's port is away, ENOTTY if @path is no tty, or an error
+ * of stat().
  */
 int rtu_find(const char *path);
 
@@ -451,6 +453,51 @@ int rtu_async_submit(struct rtu_async *async, const struct rtu_transaction *tran
  * still running, or ENOMSG if none was submitted.
  */
 int rtu_async_collect(struct rtu_async *async, struct rtu_transaction *transaction);
+
+/**
+ * rtu_add_node() - make /dev/ttyRTU-NAME, or bind it to a port again
+ * @port: a port that is open for writing
+ * @name: NAME
+ * @profile: the fields to change, as its mask names them; or NULL for none
+ * @node: receives the node; may be NULL
+ *
+ * It needs CAP_NET_ADMIN. The caller answers for @port being the right bus, and
+ * without udev for the node's owner and mode: a new node is root's alone.
+ *
+ * Return: 0; or -1, and nothing changed, with EPERM, EINVAL for a bad name or
+ * profile, EBUSY if the node is bound to another port, EADDRINUSE if another node
+ * serves one of its addresses, ENOSPC if there are %RTU_NODES_MAX nodes, or
+ * EOPNOTSUPP if the module is too old.
+ */
+int rtu_add_node(struct rtu_port *port, const char *name, const struct rtu_profile *profile,
+		 struct rtu_node *node);
+
+/**
+ * rtu_remove_node() - remove a named node, and hang up its clients
+ * @name: its NAME
+ *
+ * Return: 0; or -1 with ENOENT if there is none, EINVAL for a bad name, or
+ * EACCES or EPERM for anybody but root with CAP_NET_ADMIN.
+ */
+int rtu_remove_node(const char *name);
+
+/**
+ * rtu_get_node() - get one of the named nodes, bound or not
+ * @least_number: 0 for the first, then one more than the last node's number
+ * @node: receives the node
+ *
+ * Return: 0; or -1 with ENOENT after the last, or if there is no /dev/rtu-control.
+ */
+int rtu_get_node(unsigned int least_number, struct rtu_node *node);
+
+/**
+ * rtu_find_node() - get a named node by its name
+ * @name: its NAME
+ * @node: receives the node
+ *
+ * Return: 0; or -1 with ENOENT if there is none.
+ */
+int rtu_find_node(const char *name, struct rtu_node *node);
 
 /**
  * rtu_address_add() - add an address to the set in settings or in a filter
