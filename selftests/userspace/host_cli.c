@@ -14,7 +14,7 @@
 
 static const char * const verbs[] = {
 	"attach", "detach", "status", "get", "set", "dump", "top", "registers", "read", "write",
-	"send", "scan", "crc", "udev", "mirror",
+	"send", "scan", "crc", "udev", "mirror", "node",
 };
 
 TEST(crc_is_printed_as_it_is_sent)
@@ -205,6 +205,44 @@ TEST(every_key_is_in_the_manual_and_is_completed)
 		EXPECT_HAS(help.out, key->name);
 		if (key->type != KEY_PATH)
 			EXPECT_HAS(last.out, key->name);
+	}
+}
+
+TEST(every_key_of_a_node_is_in_the_manual_and_is_completed)
+{
+	static struct command manual, help;
+	char text[32];
+
+	ASSERT_EQ(0, run(&manual, MANUAL("rtu-port.5") " | sed -n '/^NAMED NODES/,$p'"));
+	ASSERT_EQ(0, run(&help, "rtuctl node --help"));
+	EXPECT_RUN(0, COMPLETE "node add /dev/x name ''");
+	for (const struct section_key *key = node_section.keys; key->name; key++) {
+		sprintf(text, "%s=", key->name);
+		EXPECT_HAS(manual.out, text);
+		EXPECT_HAS(help.out, text);
+		EXPECT_HAS(last.out, text);
+	}
+	EXPECT_RUN(0, COMPLETE "node add /dev/x name mode =");
+	EXPECT_STREQ("auto 0600 0660 0666\n", last.out);
+}
+
+TEST(a_bad_node_is_refused_before_the_port_is_looked_at)
+{
+	static const char * const cases[][2] = {
+		{ "add /dev/x", "usage: rtuctl node add PORT NAME" },
+		{ "list all", "usage: rtuctl node" },
+		{ "delete a", "usage: rtuctl node" },
+		{ "add /dev/x access=read", "a node's name is" },
+		{ "remove ../a", "a node's name is" },
+		{ "add /dev/x a read", "'read' is not KEY=VALUE" },
+		{ "add /dev/x a baud=9600", "the keys of a node are access, address" },
+		{ "add /dev/x a line=port line=client", "line is given twice" },
+		{ "add /dev/x a serve=256", "serve must be" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		EXPECT_RUN(2, "rtuctl node %s", cases[i][0]);
+		EXPECT_HAS(last.err, cases[i][1]);
 	}
 }
 

@@ -107,4 +107,43 @@ TEST(a_filter_is_a_fault_only_for_a_master)
 	EXPECT_STREQ("", CAUSES(&settings, HEALTHY, .filtered = 500));
 }
 
+static const char *first_cause(const struct snapshot *snapshot)
+{
+	const struct fault *fault = diagnose(snapshot, NULL);
+
+	return fault ? fault->cause : "";
+}
+
+TEST(slaves_on_one_tty_are_told_from_masters)
+{
+	static struct snapshot port = { .info.opens = 3, .user_count = 1 };
+
+	memset(port.settings.address, 0xff, sizeof(port.settings.address));
+	port.users[0] = (struct rtu_user){ .face = RTU_FACE_TTY, .requests = 50 };
+	EXPECT_STREQ("two_readers", first_cause(&port));
+	port.settings.role = RTU_ROLE_SLAVE;
+	EXPECT_STREQ("two_slaves", first_cause(&port));
+	port.settings.role = RTU_ROLE_MASTER;
+	EXPECT_STREQ("two_readers", first_cause(&port));
+}
+
+TEST(a_line_is_a_fault_only_where_the_client_does_not_get_it)
+{
+	static struct snapshot port = { .user_count = 1, .nodes.count = 2 };
+	struct rtu_profile *profile = &port.nodes.nodes[0].profile;
+
+	port.nodes.nodes[0].number = 7;
+	port.nodes.nodes[1].number = 8;
+	port.users[0] = (struct rtu_user){ .face = RTU_FACE_SHARED, .baud = 9600 };
+	EXPECT_STREQ("other_line", first_cause(&port));
+	port.users[0].node = 7;
+	EXPECT_STREQ("", first_cause(&port));
+	profile->access = RTU_ACCESS_READ;
+	EXPECT_STREQ("other_line", first_cause(&port));
+	profile->line = RTU_LINE_CLIENT;
+	EXPECT_STREQ("", first_cause(&port));
+	rtu_address_add(port.nodes.nodes[1].profile.serve, 5);
+	EXPECT_STREQ("other_line", first_cause(&port));
+}
+
 TEST_HARNESS_MAIN

@@ -6,7 +6,7 @@
 _rtuctl_options()
 {
 	case $1 in
-	attach) echo --baud --parity --stop-bits --keep --rs485 --listen-only --wait --config --check ;;
+	attach) echo --baud --parity --stop-bits --keep --rs485 --listen-only --node --wait --config --check ;;
 	status) echo --all ;;
 	dump) echo --count --pcap --address --frames-only --quiet ;;
 	top) echo --interval --count ;;
@@ -29,7 +29,7 @@ _rtuctl_takes_value()
 	*:--baud | *:--parity | *:--stop-bits | *:--config | *:--count | *:--pcap) ;;
 	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a | registers:-a) ;;
 	*:--type | *:--order | *:--scale | *:--every | *:--polls | *:--wait | *:--bauds) ;;
-	*:--listen | *:--max-age) ;;
+	*:--listen | *:--max-age | *:--node) ;;
 	*) return 1 ;;
 	esac
 }
@@ -54,6 +54,37 @@ _rtuctl_values()
 	esac
 }
 
+_rtuctl_node_values()
+{
+	case $1 in
+	access) echo all read ;;
+	address) echo all ;;
+	priority) echo normal high low ;;
+	serve) echo none ;;
+	line) echo auto client port ;;
+	write) echo auto wait queue ;;
+	owner) echo auto; compgen -u ;;
+	group) echo auto; compgen -g ;;
+	mode) echo auto 0600 0660 0666 ;;
+	esac
+}
+
+_rtuctl_node_names()
+{
+	compgen -G '/sys/class/ttyrtu/ttyRTU-*' | sed 's|.*/ttyRTU-||'
+}
+
+# The words for operand number $1 of the verb node, whose first is $2.
+_rtuctl_node_operands()
+{
+	case $2:$1 in
+	*:1) echo add remove list ;;
+	add:2) _rtuctl_attached ;;
+	add:3 | remove:2) _rtuctl_node_names ;;
+	add:*) echo {access,address,priority,serve,line,write,owner,group,mode}= ;;
+	esac
+}
+
 _rtuctl_attached()
 {
 	local port tty
@@ -63,6 +94,7 @@ _rtuctl_attached()
 			echo "/dev/${port##*/}" "/dev/ttyRTU${port##*/rtu}" "/dev/${tty/#pts/pts/}"
 		fi
 	done
+	compgen -G '/dev/ttyRTU-*'
 }
 
 # The words for operand number $2, from 1, of the verb $1.
@@ -73,7 +105,7 @@ _rtuctl_operands()
 	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
 
 	case $1:$2 in
-	:*) echo attach detach status get set dump top registers read write send scan crc udev mirror ;;
+	:*) echo attach detach status get set dump top registers read write send scan crc udev mirror node ;;
 	crc:*) ;;
 	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
 	*:1) _rtuctl_attached ;;
@@ -88,7 +120,7 @@ _rtuctl_operands()
 _rtuctl()
 {
 	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local verb='' position=0 owner='' words word i
+	local verb='' action='' position=0 owner='' words word i
 
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		word=${COMP_WORDS[i]}
@@ -98,6 +130,7 @@ _rtuctl()
 			continue
 		fi
 		verb=${verb:-$word}
+		((position != 1)) || action=$word
 		position=$((position + 1))
 	done
 
@@ -113,10 +146,14 @@ _rtuctl()
 		compopt -o filenames 2>/dev/null
 		mapfile -t COMPREPLY < <(compgen -f -- "$current")
 		return
+	elif [[ $owner && $verb == node ]]; then
+		words=$(_rtuctl_node_values "$owner")
 	elif [[ $owner ]]; then
 		words=$(_rtuctl_values "$owner")
 	elif [[ $current == -* ]]; then
 		words=$(_rtuctl_options "$verb")
+	elif [[ $verb == node ]]; then
+		words=$(_rtuctl_node_operands "$position" "$action")
 	else
 		words=$(_rtuctl_operands "$verb" "$position")
 	fi

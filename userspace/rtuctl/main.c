@@ -9,7 +9,7 @@
 static const struct verb * const verbs[] = {
 	&attach_verb, &detach_verb, &status_verb, &get_verb, &set_verb, &dump_verb, &top_verb,
 	&registers_verb, &read_verb, &write_verb, &send_verb, &scan_verb, &crc_verb, &udev_verb,
-	&mirror_verb,
+	&mirror_verb, &node_verb,
 };
 
 static void print_overview(FILE *file)
@@ -18,8 +18,8 @@ static void print_overview(FILE *file)
 	      "Attach, inspect and use Modbus RTU ports.\n\n", file);
 	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++)
 		fprintf(file, "  %-10s %s\n", verbs[i]->name, verbs[i]->summary);
-	fputs("\nPORT is a tty, /dev/rtuN, /dev/ttyRTUN or a symlink to one. Every verb takes\n"
-	      "--json and --help; rtuctl --version gives the version.\n\n"
+	fputs("\nPORT is a tty, /dev/rtuN, /dev/ttyRTUN, a named node or a symlink to one.\n"
+	      "Every verb takes --json and --help; rtuctl --version gives the version.\n\n"
 	      "Exit status: 0 done, 1 other failure, 2 bad usage or impossible request,\n"
 	      "3 port not available, 4 no reply, 5 exception, 6 wrong reply or CRC,\n"
 	      "7 could not send.\n", file);

@@ -70,6 +70,7 @@ extern const struct verb attach_verb, crc_verb, detach_verb, dump_verb, get_verb
 	registers_verb, scan_verb, send_verb, set_verb, status_verb, top_verb, udev_verb,
 	write_verb;
 extern const struct verb mirror_verb;
+extern const struct verb node_verb;
 
 /* options.c */
 bool options_want_json(char * const *args);

@@ -217,10 +217,32 @@ static void filter_detail(FILE *file, const struct snapshot *port)
 }
 
 /* One open is the holder's, and one program may have several. */
-static bool two_readers(const struct snapshot *port)
+static bool tty_is_shared(const struct snapshot *port)
 {
 	return port->info.opens > 2 &&
 	       (port->opener_count != 1 || port->opener_files < port->info.opens - 1);
+}
+
+/* A slave sends no more frames than the master on the wire has sent requests. */
+static bool tty_has_slaves(const struct snapshot *port)
+{
+	if (port->settings.role != RTU_ROLE_ANY)
+		return port->settings.role == RTU_ROLE_SLAVE;
+	for (size_t i = 0; i < port->user_count; i++)
+		if (port->users[i].face == RTU_FACE_TTY &&
+		    port->users[i].requests > port->counters.other_requests)
+			return false;
+	return port->counters.other_requests;
+}
+
+static bool two_readers(const struct snapshot *port)
+{
+	return tty_is_shared(port) && !tty_has_slaves(port);
+}
+
+static bool two_slaves(const struct snapshot *port)
+{
+	return tty_is_shared(port) && tty_has_slaves(port);
 }
 
 static void print_program(FILE *file, const struct program *program)
@@ -228,7 +250,7 @@ static void print_program(FILE *file, const struct program *program)
 	fprintf(file, "%s (%d)", program->name[0] ? program->name : "a program", program->pid);
 }
 
-static void readers_detail(FILE *file, const struct snapshot *port)
+static void openers_detail(FILE *file, const struct snapshot *port)
 {
 	for (size_t i = 0; i < port->opener_count; i++) {
 		fputs(i ? ", " : ": ", file);
@@ -236,18 +258,23 @@ static void readers_detail(FILE *file, const struct snapshot *port)
 	}
 	if (port->opener_count < 2)
 		fputs(" (sudo names them all)", file);
+}
+
+static void readers_detail(FILE *file, const struct snapshot *port)
+{
+	openers_detail(file, port);
 	fprintf(file, "; " SHARED_NODE " is made for that", port->info.index);
 }
 
-static bool wants_other_line(const struct rtu_user *user)
+static bool lacks_its_line(const struct snapshot *port, const struct rtu_user *user)
 {
-	return user->baud || user->data_bits;
+	return (user->baud || user->data_bits) && !node_table_lends_line(&port->nodes, user->node);
 }
 
 static bool other_line(const struct snapshot *port)
 {
 	for (size_t i = 0; i < port->user_count; i++)
-		if (wants_other_line(&port->users[i]))
+		if (lacks_its_line(port, &port->users[i]))
 			return true;
 	return false;
 }
@@ -261,7 +288,7 @@ static void other_line_detail(FILE *file, const struct snapshot *port)
 		const struct rtu_user *user = &port->users[i];
 		bool framing = user->data_bits;
 
-		if (!wants_other_line(user))
+		if (!lacks_its_line(port, user))
 			continue;
 		fputs(separator, file);
 		print_program(file, &port->user_programs[i]);
@@ -340,7 +367,11 @@ static const struct fault faults[] = {
 	{ "filter", filter, "a filter keeps replies from the master on the tty", "set address=all",
 	  filter_detail },
 	{ "two_readers", two_readers, "programs share the tty and take each other's replies",
-	  "give each of them the /dev/ttyRTUN in place of the tty", readers_detail },
+	  "give each of them the /dev/ttyRTUN in place of the tty; a slave needs a node with serve=",
+	  readers_detail },
+	{ "two_slaves", two_slaves, "slaves share the tty and take each other's requests",
+	  "give each a /dev/ttyRTU-NAME of its own: rtuctl node add PORT NAME serve=ADDRESSES",
+	  openers_detail },
 	{ "other_line", other_line, "a program is served at the port's line, not at its own",
 	  "none if it gets its replies; else set the devices' baud and parity", other_line_detail },
 	{ "invalid", invalid, "a program writes to /dev/ttyRTUN what is no Modbus RTU frame",

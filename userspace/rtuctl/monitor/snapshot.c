@@ -121,6 +121,8 @@ int snapshot_take(struct snapshot *snapshot, const char *path)
 		/* An upgrade leaves the old module running, which knows neither. */
 		rtu_get_devices(port, &snapshot->devices);
 		find_users(snapshot, port);
+		node_table_take(&snapshot->nodes);
+		node_table_keep(&snapshot->nodes, snapshot->info.index);
 		snapshot->latency_timer_ms = latency_timer_ms(&snapshot->info);
 		if (snapshot->info.opens > 2)
 			find_openers(snapshot, path, holder_of(port));

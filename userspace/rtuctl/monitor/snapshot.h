@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "util.h"
+#include "monitor/node_table.h"
 
 #define USERS_MAX	(RTU_CLIENTS_MAX + 2)
 #define OPENERS_MAX	8
@@ -21,6 +21,7 @@ struct snapshot {
 	struct rtu_counters counters;
 	struct rtu_devices devices;
 	unsigned int latency_timer_ms;		/* 0 if the port has none */
+	struct node_table nodes;
 	size_t user_count;
 	struct rtu_user users[USERS_MAX];
 	struct program user_programs[USERS_MAX];

@@ -107,7 +107,7 @@ static uint32_t take_events(int fd)
 	return mask;
 }
 
-bool holder_run(struct holder *holder)
+bool holder_run(struct holder *holder, uint64_t deadline_ns)
 {
 	struct pollfd watches[] = {
 		{ .fd = holder->port ? rtu_fd(holder->port) : holder->tty },
@@ -119,7 +119,7 @@ bool holder_run(struct holder *holder)
 		uint32_t mask;
 
 		if (wait_for_any(watches, ARRAY_SIZE(watches),
-				 look_ns ? clock_ns(CLOCK_MONOTONIC) + look_ns : NO_DEADLINE) ||
+				 look_ns ? clock_ns(CLOCK_MONOTONIC) + look_ns : deadline_ns) ||
 		    watches[0].revents)
 			return false;
 		mask = take_events(holder->events);
@@ -128,6 +128,9 @@ bool holder_run(struct holder *holder)
 		look_ns = mask & (IN_CLOSE | IN_Q_OVERFLOW) ? LOOK_FIRST_NS : 2 * look_ns;
 		if (look_ns && (reset_if_alone(holder) || look_ns > LOOK_LAST_NS))
 			look_ns = 0;
+		/* The looks that follow a close come before the deadline. */
+		if (!look_ns && deadline_ns != NO_DEADLINE && has_passed(deadline_ns))
+			break;
 	}
 	return true;
 }

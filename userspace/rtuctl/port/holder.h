@@ -18,8 +18,8 @@ struct holder {
 
 /* What cannot be set up costs a warning. */
 void holder_begin(struct holder *holder, const char *path, int tty, unsigned int index);
-/* True when asked to stop, and false when the port is gone. */
-bool holder_run(struct holder *holder);
+/* True when asked to stop or at the deadline, and false when the port is gone. */
+bool holder_run(struct holder *holder, uint64_t deadline_ns);
 /* Comes after restoring the tty, as rtuctl detach waits for it. */
 void holder_end(struct holder *holder);
 

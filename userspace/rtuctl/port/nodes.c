@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A port's three device nodes, and who may use them.
+ * A port's device nodes, and who may use them.
  */
 #include <endian.h>
 #include <errno.h>
@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <sys/xattr.h>
@@ -18,6 +19,7 @@
 
 #include "port/nodes.h"
 
+#define ALL_BITS	0777
 #define READ_WRITE	0666
 #define OWNER_ONLY	0600
 #define GROUP_BITS	0060
@@ -94,6 +96,52 @@ int access_of(const char *path, struct access *access)
 	return 0;
 }
 
+/* A container numbers its ptys afresh, so one with the right number may be a stranger's. */
+static bool is_other_pty(const char *tty, const struct rtu_info *info)
+{
+	struct rtu_info its;
+	bool same;
+	int fd;
+
+	if (strncmp(info->tty, "pts", 3) != 0)
+		return false;
+	fd = open(tty, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0)
+		return true;
+	same = !ioctl(fd, RTU_IOC_GET_INFO, &its) && its.index == info->index;
+	close(fd);
+	return !same;
+}
+
+struct access access_of_tty(const char *path, const struct rtu_info *info)
+{
+	struct access access;
+	char tty[PATH_MAX];
+
+	if (tty_path(path, info, tty) || is_other_pty(tty, info) || access_of(tty, &access))
+		return (struct access){ .mode = OWNER_ONLY };
+	return access;
+}
+
+struct access access_under_profile(struct access access, const struct rtu_profile *profile)
+{
+	if (profile->owner != RTU_AUTO)
+		access.owner = profile->owner;
+	if (profile->group != RTU_AUTO)
+		access.group = profile->group;
+	if (profile->mode != RTU_AUTO)
+		access.mode = profile->mode;
+	return access;
+}
+
+/* At no moment has the new owner or group the old mode. */
+static int change_access(const char *node, mode_t old_mode, const struct access *access)
+{
+	if (chmod(node, old_mode & access->mode) || chown(node, access->owner, access->group))
+		return -1;
+	return chmod(node, access->mode);
+}
+
 static int grant(const char *node, unsigned int index, const struct access *access,
 		 bool only_fresh)
 {
@@ -106,17 +154,44 @@ static int grant(const char *node, unsigned int index, const struct access *acce
 		return 0;
 	if (old.owner == access->owner && old.group == access->group && old.mode == access->mode)
 		return 0;
-	/* At no moment has the new owner or group the old mode. */
-	if (chmod(node, old.mode & access->mode) || chown(node, access->owner, access->group))
-		return -1;
-	return chmod(node, access->mode);
+	return change_access(node, old.mode, access);
+}
+
+const char *named_node_path(const char *name, char *path)
+{
+	snprintf(path, NAMED_NODE_SIZE, NAMED_NODE, name);
+	return path;
+}
+
+int named_node_grant(const struct rtu_node *node, const struct access *tty_access)
+{
+	struct access access = access_under_profile(*tty_access, &node->profile);
+	char path[NAMED_NODE_SIZE];
+	struct stat old;
+
+	/* A container may lack the node. */
+	if (rtu_find(named_node_path(node->name, path)) != (int)node->port || stat(path, &old))
+		return 0;
+	if (old.st_uid == access.owner && old.st_gid == access.group &&
+	    (old.st_mode & ALL_BITS) == access.mode)
+		return 0;
+	return change_access(path, old.st_mode, &access);
 }
 
 int nodes_grant(unsigned int index, const struct access *access, bool only_fresh)
 {
 	char native[32], shared[32];
+	struct rtu_node node;
+	int error = 0;
 
 	snprintf(native, sizeof(native), NATIVE_NODE, index);
 	snprintf(shared, sizeof(shared), SHARED_NODE, index);
-	return grant(native, index, access, only_fresh) | grant(shared, index, access, only_fresh);
+	if (grant(native, index, access, only_fresh) | grant(shared, index, access, only_fresh))
+		error = errno;
+	for_each_node(&node) {
+		if (node.port == index && named_node_grant(&node, access))
+			error = errno;
+	}
+	errno = error;
+	return error ? -1 : 0;
 }

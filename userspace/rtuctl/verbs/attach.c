@@ -13,9 +13,11 @@
 #include "port/describe.h"
 #include "port/holder.h"
 #include "port/notify.h"
+#include "port/roster.h"
 
 #define WAIT_MAX_S	86400
 #define LOOK_AGAIN_MS	250
+#define REVIEW_MS	1000
 
 /* Options that are keys by another spelling. */
 static const char * const key_options[] = { "baud", "parity", "stop-bits", "rs485", "listen-only" };
@@ -210,31 +212,49 @@ static void announce(struct out *out, const struct serial *serial, const struct 
 
 /* Holds the port, then restores and closes it. */
 static int hold(struct call *call, struct serial *serial, const struct config *config,
-		const struct rtu_info *info)
+		const struct rtu_info *info, struct roster *roster)
 {
+	bool present, wanted = true;
 	struct holder holder;
-	bool stopped;
 
 	holder_begin(&holder, config->port, serial->fd, info->index);
+	roster_bind(roster, holder.port, config->port);
 	announce(&call->out, serial, config, info);
-	stopped = holder_run(&holder);
+	do {
+		present = holder_run(&holder, roster->withheld ? after_ms(REVIEW_MS) : NO_DEADLINE);
+		if (present && roster->withheld)
+			wanted = roster_review(roster, holder.port, config->port);
+	} while (present && wanted && !stop_asked());
 	serial_restore_and_close(serial);
 	holder_end(&holder);
-	if (stopped)
+	if (!present)
+		return fail(call, STATUS_PORT, "%s is gone: it was unplugged, hung up or detached",
+			    config->port);
+	if (stop_asked())
 		return STATUS_OK;
-	return fail(call, STATUS_PORT, "%s is gone: it was unplugged, hung up or detached",
+	return fail(call, STATUS_PORT,
+		    "the adapter of the named nodes is back, so %s is freed; attach again",
 		    config->port);
 }
 
+/* Sets path to the port that is to be attached. */
+static bool is_missing(const struct roster *roster, char *path)
+{
+	roster_choose_port(roster, path);
+	return access(path, F_OK) && errno == ENOENT;
+}
+
 /* False when asked to stop. */
-static bool await_port(const char *path, uint32_t wait_s)
+static bool await_port(const struct roster *roster, char *path, uint32_t wait_s)
 {
 	uint64_t deadline_ns = after_ms(1000 * wait_s);
 
-	if (wait_s && access(path, F_OK) && errno == ENOENT)
+	if (is_missing(roster, path) && wait_s)
 		note("waiting up to %u s for %s; is it plugged in?", wait_s, path);
-	while (!stop_asked() && !has_passed(deadline_ns) && access(path, F_OK) && errno == ENOENT)
+	while (!stop_asked() && !has_passed(deadline_ns) && is_missing(roster, path))
 		wait_for(-1, 0, after_ms(LOOK_AGAIN_MS));
+	if (strcmp(path, roster->binding.port) != 0)
+		note("the adapter that was %s is now %s", roster->binding.port, path);
 	return !stop_asked();
 }
 
@@ -243,6 +263,7 @@ static int attach(struct call *call)
 	struct rtu_info info = { 0 };
 	uint32_t wait_s = 0;
 	struct config config;
+	struct roster roster;
 	struct serial serial;
 	struct why why;
 	int index, status;
@@ -254,10 +275,11 @@ static int attach(struct call *call)
 		print_config(&call->out, &config);
 		return STATUS_OK;
 	}
+	roster_init(&roster, &config, option(call, "config"), option(call, "node"));
 	/* Nothing may end the process between here and restoring the port. */
 	catch_stop();
 	signal(SIGPIPE, SIG_IGN);
-	if (!await_port(config.port, wait_s))
+	if (!await_port(&roster, config.port, wait_s))
 		return STATUS_OK;
 	index = rtu_find(config.port);
 	if (index >= 0)
@@ -271,7 +293,7 @@ static int attach(struct call *call)
 		return fail_open(call, config.port);
 	status = set_up(call, &serial, &config, &info);
 	if (!status)
-		return hold(call, &serial, &config, &info);
+		return hold(call, &serial, &config, &info, &roster);
 	serial_restore_and_close(&serial);
 	return status;
 }
@@ -292,6 +314,7 @@ const struct verb attach_verb = {
 		{ "keep", 'k', NULL, "keep the port's baud rate, parity and stop bits" },
 		{ "rs485", 0, ON_OR_OFF, "let the driver switch the transceiver with RTS" },
 		{ "listen-only", 0, ON_OR_OFF, "let no program send" },
+		{ "node", 0, "NAME", "also make /dev/ttyRTU-NAME, if that can be done" },
 		{ "wait", 0, "SECONDS", "wait this long for a port that is missing" },
 		{ "config", 'c', "FILE", "take the port and keys from FILE" },
 		{ "check", 0, NULL, "only print the keys as they were understood" },

@@ -11,6 +11,8 @@
 #include "monitor/tuning.h"
 #include "port/describe.h"
 
+#define FACE_WIDTH	10
+
 #define COUNTER(field)	.name = #field, .offset = offsetof(struct rtu_counters, field)
 
 static const struct counter {
@@ -83,7 +85,11 @@ static bool always_shown(const struct counter *counter)
 
 static void name_face(const struct snapshot *snapshot, const struct rtu_user *user, char *text)
 {
-	if (user->face == RTU_FACE_TTY)
+	const struct rtu_node *node = node_table_find(&snapshot->nodes, user->node);
+
+	if (node)
+		snprintf(text, PORT_TEXT_SIZE, "ttyRTU-%s", node->name);
+	else if (user->face == RTU_FACE_TTY)
 		snprintf(text, PORT_TEXT_SIZE, "%.63s", snapshot->info.tty);
 	else
 		snprintf(text, PORT_TEXT_SIZE, user->face == RTU_FACE_SHARED ? "ttyRTU%u" : "rtu%u",
@@ -101,15 +107,21 @@ static double bus_percent(const struct rtu_user *user)
 static void print_users(const struct snapshot *snapshot)
 {
 	char face[PORT_TEXT_SIZE];
+	int width = FACE_WIDTH;
 
+	for (size_t i = 0; i < snapshot->user_count; i++) {
+		name_face(snapshot, &snapshot->users[i], face);
+		if ((int)strlen(face) > width)
+			width = (int)strlen(face);
+	}
 	if (snapshot->user_count)
-		puts("  THROUGH      REQUESTS   TIMEOUTS    BUS     PID PROGRAM");
+		printf("  %-*s   REQUESTS   TIMEOUTS    BUS     PID PROGRAM\n", width, "THROUGH");
 	for (size_t i = 0; i < snapshot->user_count; i++) {
 		const struct rtu_user *user = &snapshot->users[i];
 		const char *name = snapshot->user_programs[i].name;
 
 		name_face(snapshot, user, face);
-		printf("  %-10s %10llu %10llu %5.1f%% %7d ", face,
+		printf("  %-*s %10llu %10llu %5.1f%% %7d ", width, face,
 		       (unsigned long long)user->requests, (unsigned long long)user->timeouts,
 		       bus_percent(user), user->pid);
 		print_escaped(stdout, *name ? name : "-");
@@ -161,6 +173,7 @@ static void print_text(const struct snapshot *snapshot, bool all)
 			       counters[i].meaning);
 	}
 	print_users(snapshot);
+	node_table_print(&snapshot->nodes, "  ");
 	tuning_print(stdout, snapshot);
 	while ((fault = diagnose(snapshot, fault))) {
 		fputs("Likely cause: ", stdout);
@@ -182,6 +195,7 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 	out_bool(out, "listen_only", snapshot->settings.listen_only);
 	tuning_out(out, snapshot);
 	out_users(out, snapshot);
+	node_table_out(out, "nodes", &snapshot->nodes);
 	out_list(out, "silent");
 	for (unsigned int address = 1; address < ADDRESSES; address++)
 		if (device_is_silent(snapshot, address))
@@ -239,6 +253,22 @@ static int show_listed(struct call *call, unsigned int index)
 	return status;
 }
 
+static void show_portless_nodes(struct out *out)
+{
+	static struct node_table table;
+
+	node_table_take(&table);
+	node_table_keep(&table, RTU_AUTO);
+	if (!table.count)
+		return;
+	if (out->json) {
+		node_table_out(out, "portless_nodes", &table);
+		return;
+	}
+	puts("\nThese nodes wait for their port; its service or rtuctl node add binds them:");
+	node_table_print(&table, "  ");
+}
+
 static int show_all(struct call *call)
 {
 	unsigned int indexes[RTU_PORTS_MAX];
@@ -263,10 +293,11 @@ static int show_all(struct call *call)
 		if (result)
 			status = result;
 	}
-	if (out->json) {
+	if (out->json)
 		out_end_list(out);
+	show_portless_nodes(out);
+	if (out->json)
 		out_end_object(out);
-	}
 	return status;
 }
 

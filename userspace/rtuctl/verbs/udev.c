@@ -5,8 +5,6 @@
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "cli/verb.h"
 #include "port/nodes.h"
@@ -25,23 +23,6 @@ static void put_number(struct out *out, const char *name, bool octal, unsigned i
 
 	snprintf(text, sizeof(text), octal ? "%04o" : "%u", number);
 	put(out, name, text);
-}
-
-/* A container numbers its ptys afresh, so one with the right number may be a stranger's. */
-static bool is_other_pty(const char *tty, const struct rtu_info *info)
-{
-	struct rtu_info its;
-	bool same;
-	int fd;
-
-	if (strncmp(info->tty, "pts", 3) != 0)
-		return false;
-	fd = open(tty, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-	if (fd < 0)
-		return true;
-	same = !ioctl(fd, RTU_IOC_GET_INFO, &its) && its.index == info->index;
-	close(fd);
-	return !same;
 }
 
 /* The name of the first link that matches @pattern and leads to the tty. */
@@ -63,28 +44,57 @@ static void put_link(struct out *out, const char *name, const char *pattern,
 	globfree(&links);
 }
 
-static int run(struct call *call)
+static void put_access(struct out *out, struct access access)
 {
-	const char *path = call->operands[0];
-	struct rtu_port *port = rtu_open(path, O_WRONLY);
-	struct out *out = &call->out;
-	struct access access;
-	struct rtu_info info;
-	char tty[PATH_MAX];
-	bool failed;
-
-	failed = !port || rtu_get_info(port, &info);
-	rtu_close(port);
-	if (failed)
-		return fail_port(call, path);
-	if (tty_path(path, &info, tty) || is_other_pty(tty, &info) || access_of(tty, &access))
-		access = (struct access){ .mode = 0600 };
-	if (out->json)
-		out_object(out, NULL);
-	put(out, "RTU_TTY", info.tty);
 	put_number(out, "RTU_OWNER", false, access.owner);
 	put_number(out, "RTU_GROUP", false, access.group);
 	put_number(out, "RTU_MODE", true, access.mode);
+}
+
+/* Fails as librtu does. */
+static int get_info(const char *path, struct rtu_info *info)
+{
+	struct rtu_port *port = rtu_open(path, O_WRONLY);
+	int result = port ? rtu_get_info(port, info) : -1;
+
+	rtu_close(port);
+	return result;
+}
+
+/* While its port is away, a named node keeps the access that it has. */
+static int run_named(struct call *call, const char *path)
+{
+	struct out *out = &call->out;
+	struct access access;
+	struct rtu_info info;
+	struct rtu_node node;
+
+	if (rtu_find_node(path + strlen(NAMED_PREFIX), &node) || access_of(path, &access))
+		return fail_port(call, path);
+	if (!get_info(path, &info))
+		access = access_of_tty(path, &info);
+	if (out->json)
+		out_object(out, NULL);
+	put_access(out, access_under_profile(access, &node.profile));
+	if (out->json)
+		out_end_object(out);
+	return STATUS_OK;
+}
+
+static int run(struct call *call)
+{
+	const char *path = call->operands[0];
+	struct out *out = &call->out;
+	struct rtu_info info;
+
+	if (!strncmp(path, NAMED_PREFIX, strlen(NAMED_PREFIX)))
+		return run_named(call, path);
+	if (get_info(path, &info))
+		return fail_port(call, path);
+	if (out->json)
+		out_object(out, NULL);
+	put(out, "RTU_TTY", info.tty);
+	put_access(out, access_of_tty(path, &info));
 	put_link(out, "RTU_BY_ID", "/dev/serial/by-id/*", &info);
 	put_link(out, "RTU_BY_PATH", "/dev/serial/by-path/*", &info);
 	if (out->json)
@@ -98,6 +108,7 @@ const struct verb udev_verb = {
 	.min_operands = 1,
 	.max_operands = 1,
 	.summary = "Print the names, owner and mode of a port's tty, for udev",
-	.details = "The udev rules give these to /dev/rtuN and /dev/ttyRTUN.\n",
+	.details = "The udev rules give these to /dev/rtuN and /dev/ttyRTUN. For a named node it\n"
+		   "prints only the owner, group and mode, with those of its profile.\n",
 	.run = run,
 };
