@@ -33,11 +33,18 @@ static struct adapter identify(const char *tty)
 /* With an empty serial number, the adapter has none. */
 static struct adapter plug(const char *tty, const char *usb_path, int interface, const char *serial)
 {
-	if (run(&last, "tty=%s usb=%s if=0%d serial=%s; %s %s %s %s", tty, usb_path, interface,
-		serial, "mkdir -p class/$tty $usb/$if/$tty && ln -s ../../$usb/$if/$tty class/$tty/device &&",
-		"cd $usb && echo 0403 >idVendor && echo 6001 >idProduct &&",
-		"echo $if >$if/bInterfaceNumber && echo 0 >$if/$tty/port_number &&",
-		"if [ $serial ]; then echo $serial >serial; fi"))
+	static const char script[] =
+		"mkdir -p class/$tty $usb/$if/$tty\n"
+		"ln -s ../../$usb/$if/$tty class/$tty/device\n"
+		"cd $usb\n"
+		"echo 0403 >idVendor\n"
+		"echo 6001 >idProduct\n"
+		"echo $if >$if/bInterfaceNumber\n"
+		"echo 0 >$if/$tty/port_number\n"
+		"[ -z $serial ] || echo $serial >serial\n";
+
+	if (run(&last, "set -e; tty=%s usb=%s if=0%d serial=%s; %s", tty, usb_path, interface,
+		serial, script))
 		abort();
 	return identify(tty);
 }

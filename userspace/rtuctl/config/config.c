@@ -219,7 +219,8 @@ static int parse_section_key(struct reader *reader, const char *name, const stru
 	struct why unknown;
 
 	if (key < 0 && key_find(name, strlen(name), false, &unknown))
-		return refuse(why, "%s is a key of the port; move it above the first section", name);
+		return refuse(why, "%s is a key of the port; move it above the first section",
+			      name);
 	if (key < 0)
 		return -1;
 	name = section->keys[key].name;

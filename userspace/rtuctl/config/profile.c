@@ -87,7 +87,8 @@ static int set_serve(const char *value, uint8_t *serve, struct why *why)
 		return 0;
 	}
 	if (parse_addresses(value, serve, why) || rtu_address_has(serve, 0))
-		return refuse(why, "serve must be none or like 1,5,10-20, from 1 to 255, not '%.40s'",
+		return refuse(why,
+			      "serve must be none or like 1,5,10-20, from 1 to 255, not '%.40s'",
 			      value);
 	return 0;
 }
@@ -238,7 +239,8 @@ static int set_in_node(struct config *config, unsigned int key, const char *valu
 		unsigned int address = served_by_both(&other->profile, &node->profile);
 
 		if (address)
-			return refuse(why, "node %s already serves address %u; an address has one server",
+			return refuse(why,
+				      "node %s already serves address %u; an address has one server",
 				      other->name, address);
 	}
 	return 0;

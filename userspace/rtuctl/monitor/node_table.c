@@ -11,13 +11,12 @@
 
 int node_table_take(struct node_table *table)
 {
-	struct rtu_node node;
+	struct rtu_node node = { 0 };
 
 	table->count = 0;
-	for_each_node(&node) {
+	while (next_node(&node))
 		if (table->count < ARRAY_SIZE(table->nodes))
 			table->nodes[table->count++] = node;
-	}
 	return errno == ENOENT ? 0 : -1;
 }
 

@@ -74,7 +74,8 @@ static const char *next_alike(DIR *dir, const char *ttys, const struct adapter *
 
 	while ((entry = readdir(dir))) {
 		read_adapter(ttys, entry->d_name, alike);
-		if (!strcmp(alike->model, adapter->model) && !strcmp(alike->serial, adapter->serial))
+		if (!strcmp(alike->model, adapter->model) &&
+		    !strcmp(alike->serial, adapter->serial))
 			return entry->d_name;
 	}
 	return NULL;
@@ -137,6 +138,7 @@ const char *describe_adapter(const struct adapter *adapter, char *text)
 	if (!adapter_is_usb(adapter))
 		return adapter->model;
 	snprintf(text, ADAPTER_TEXT_SIZE, "the adapter %s%s%s at USB path %s", adapter->model,
-		 *adapter->serial ? " with serial number " : "", adapter->serial, adapter->usb_path);
+		 *adapter->serial ? " with serial number " : "", adapter->serial,
+		 adapter->usb_path);
 	return text;
 }

@@ -6,7 +6,7 @@
 
 #define SYSFS_TTYS		"/sys/class/tty"
 #define ADAPTER_FIELD_SIZE	128
-#define ADAPTER_TEXT_SIZE	(4 * ADAPTER_FIELD_SIZE)
+#define ADAPTER_TEXT_SIZE	512
 
 /* What tells one port's hardware from another's, whichever tty it has at present. */
 struct adapter {

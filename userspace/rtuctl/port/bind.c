@@ -24,11 +24,11 @@ static int explain_served(unsigned int index, const struct node_config *wanted,
 			  struct failure *failure)
 {
 	const struct rtu_profile *profile = &wanted->profile;
-	struct rtu_node old, other;
+	struct rtu_node old, other = { 0 };
 
 	if (!(profile->mask & RTU_NODE_SERVE) && !rtu_find_node(wanted->name, &old))
 		profile = &old.profile;
-	for_each_node(&other) {
+	while (next_node(&other)) {
 		unsigned int address = served_by_both(profile, &other.profile);
 
 		if (address && other.port == index && strcmp(other.name, wanted->name) != 0)

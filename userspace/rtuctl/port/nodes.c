@@ -157,6 +157,11 @@ static int grant(const char *node, unsigned int index, const struct access *acce
 	return change_access(node, old.mode, access);
 }
 
+bool next_node(struct rtu_node *node)
+{
+	return !rtu_get_node(node->number + 1, node);
+}
+
 const char *named_node_path(const char *name, char *path)
 {
 	snprintf(path, NAMED_NODE_SIZE, NAMED_NODE, name);
@@ -181,17 +186,16 @@ int named_node_grant(const struct rtu_node *node, const struct access *tty_acces
 int nodes_grant(unsigned int index, const struct access *access, bool only_fresh)
 {
 	char native[32], shared[32];
-	struct rtu_node node;
+	struct rtu_node node = { 0 };
 	int error = 0;
 
 	snprintf(native, sizeof(native), NATIVE_NODE, index);
 	snprintf(shared, sizeof(shared), SHARED_NODE, index);
 	if (grant(native, index, access, only_fresh) | grant(shared, index, access, only_fresh))
 		error = errno;
-	for_each_node(&node) {
+	while (next_node(&node))
 		if (node.port == index && named_node_grant(&node, access))
 			error = errno;
-	}
 	errno = error;
 	return error ? -1 : 0;
 }

@@ -12,10 +12,6 @@
 #define NAMED_NODE	NAMED_PREFIX "%s"
 #define NAMED_NODE_SIZE	(sizeof(NAMED_PREFIX) + RTU_NAME_SIZE)
 
-/* Fills in a struct rtu_node with each named node in turn. */
-#define for_each_node(node) \
-	for (unsigned int least = 0; !rtu_get_node(least, node); least = (node)->number + 1)
-
 /* Who may use a device node. */
 struct access {
 	uid_t owner;
@@ -23,6 +19,8 @@ struct access {
 	mode_t mode;
 };
 
+/* Steps to the next named node, from a zeroed one to the first; false after the last. */
+bool next_node(struct rtu_node *node);
 /* path has room for NAMED_NODE_SIZE. */
 const char *named_node_path(const char *name, char *path);
 /* What the nodes of a port get: the tty's access, or root's alone if the tty is not to be found. */

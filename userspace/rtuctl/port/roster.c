@@ -19,7 +19,9 @@
 #include "port/roster.h"
 
 /* Stands for the file where rtuctl attach has none. */
-#define NO_FILE	"-"
+#define NO_FILE		"-"
+
+#define BIND_BY_HAND	"run: rtuctl node add"
 
 static void add_own_node(struct roster *roster, const char *name)
 {
@@ -129,8 +131,8 @@ static void bind_all(const struct roster *roster, struct rtu_port *port, const c
 		struct rtu_node node;
 
 		if (waits_elsewhere(roster, name))
-			note("warning: node %s waits for another port; to move it here, run: rtuctl node add %s %s",
-			     name, path, name);
+			note("warning: node %s waits for another port; to move it here, %s %s %s",
+			     name, BIND_BY_HAND, path, name);
 		else if (bind_node(port, path, &roster->nodes[i], &node, &failure))
 			note("warning: this port lacks " NAMED_NODE ": %s", name, failure.message);
 		else
@@ -157,8 +159,8 @@ void roster_bind(struct roster *roster, struct rtu_port *port, const char *path)
 		bind_all(roster, port, path);
 		return;
 	}
-	note("warning: the named nodes wait for %s, and %s is another; if it replaces that one, run: rtuctl node add %s %s",
-	     describe_adapter(&own, text), path, path, roster->nodes[0].name);
+	note("warning: the named nodes wait for %s; if %s is to replace it, %s %s %s",
+	     describe_adapter(&own, text), path, BIND_BY_HAND, path, roster->nodes[0].name);
 }
 
 static bool one_was_bound_by_hand(const struct roster *roster, struct rtu_port *port)

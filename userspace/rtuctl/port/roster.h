@@ -10,7 +10,7 @@ struct roster {
 	size_t count;
 	struct node_config nodes[FILE_NODES_MAX + 1];
 	struct binding binding;		/* the adapter is known once the port is attached */
-	bool withheld;			/* the port is not the nodes' adapter, so they are unbound */
+	bool withheld;			/* unbound, as the port is not their adapter */
 };
 
 /* Takes the config's nodes, and one called name. That and file may be NULL. */

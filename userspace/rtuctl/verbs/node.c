@@ -59,7 +59,8 @@ static int add(struct call *call)
 
 	config_init(&config);
 	if (node_section.begin(&config, call->operands[2], &why) ||
-	    section_parse_operands(&node_section, call->operands + 3, call->count - 3, &config, &why))
+	    section_parse_operands(&node_section, call->operands + 3, call->count - 3, &config,
+				   &why))
 		return fail_usage(call, &why);
 	port = rtu_open(call->operands[1], O_WRONLY);
 	if (!port)
