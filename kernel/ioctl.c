@@ -76,6 +76,8 @@ static noinline_for_stack int set_settings(struct rtu_port *port, const void __u
 	if (!err) {
 		rtu_line_configure_locked(&port->line, &settings);
 		rtu_bus_update_locked(&port->bus);
+		if (!change.mask)
+			rtu_line_mark_good_locked(&port->line);
 	}
 	spin_unlock_bh(&port->line.lock);
 	if (!err && change.mask & RTU_SET_UNTUNED)

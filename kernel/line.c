@@ -64,6 +64,17 @@ void rtu_line_follow_termios_locked(struct rtu_line *line)
 	rtu_fifo_configure(&line->fifo, &tty->termios, line->framer.timing.char_ns);
 }
 
+/* The speed and framing are as intended. A report can then name a later change as a fault. */
+void rtu_line_mark_good_locked(struct rtu_line *line)
+{
+	struct rtu_info *info = &line->info;
+
+	info->good_baud = info->baud;
+	info->good_data_bits = info->data_bits;
+	info->good_parity = info->parity;
+	info->good_stop_bits = info->stop_bits;
+}
+
 /*
  * Each batch moves the deadline on. Rather than follow it, the timer is left
  * to fire early and start itself again.

@@ -39,6 +39,7 @@ void rtu_line_init(struct rtu_line *line, struct tty_struct *tty, rtu_emit_fn *e
 		   enum hrtimer_restart (*on_timer)(struct hrtimer *));
 void rtu_line_configure_locked(struct rtu_line *line, const struct rtu_settings *settings);
 void rtu_line_follow_termios_locked(struct rtu_line *line);
+void rtu_line_mark_good_locked(struct rtu_line *line);
 void rtu_line_set_timer_locked(struct rtu_line *line, u64 deadline_ns);
 bool rtu_line_gone(struct rtu_line *line);
 bool rtu_line_down_locked(struct rtu_line *line);

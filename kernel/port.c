@@ -31,6 +31,9 @@ static void dispatch(struct rtu_framer *framer, const struct rtu_frame *emitted)
 	} else {
 		framer->counters.filtered++;
 	}
+	/* An echo is valid at any speed. */
+	if (frame.type == RTU_RECORD_RX && !echo)
+		rtu_line_mark_good_locked(&port->line);
 	rtu_taps_add_locked(&port->taps, &frame);
 }
 
@@ -155,6 +158,7 @@ static struct rtu_port *new_port(struct tty_struct *tty)
 	down_read(&tty->termios_rwsem);
 	rtu_port_follow_termios(port);
 	up_read(&tty->termios_rwsem);
+	rtu_line_mark_good_locked(&port->line);
 	rtu_tuning_update(&port->tuning);
 	return port;
 }

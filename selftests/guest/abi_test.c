@@ -78,7 +78,12 @@ TEST(info_layout)
 	AT(rtu_info, state, 96);
 	AT(rtu_info, fifo_idle_us, 100);
 	AT(rtu_info, fifo_trigger, 104);
-	AT(rtu_info, reserved, 108);
+	AT(rtu_info, good_baud, 108);
+	AT(rtu_info, good_data_bits, 112);
+	AT(rtu_info, good_parity, 113);
+	AT(rtu_info, good_stop_bits, 114);
+	AT(rtu_info, padding, 115);
+	AT(rtu_info, reserved, 116);
 }
 
 TEST(counters_layout)

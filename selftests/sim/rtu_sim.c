@@ -290,6 +290,8 @@ static int sim_break_ctl(struct tty_struct *tty, int state)
 		spread(sim, 0, TTY_BREAK, ktime_get_ns());
 	}
 	sim->breaking = state;
+	sim->stats.break_calls++;
+	sim->stats.breaking = sim->breaking;
 	spin_unlock_irq(&lock);
 	return 0;
 }

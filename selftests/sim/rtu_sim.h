@@ -64,6 +64,8 @@ struct sim_config {
  * @collisions: those sent while another port was sending, or during a break
  * @bursts: times that it began to send after a pause, however short
  * @breaks: breaks that it began
+ * @break_calls: calls of the driver's ->break_ctl(), to begin or to end a break
+ * @breaking: 1 while a break is on
  */
 struct sim_stats {
 	__u64 start_ns;
@@ -75,6 +77,8 @@ struct sim_stats {
 	__u64 collisions;
 	__u64 bursts;
 	__u64 breaks;
+	__u64 break_calls;
+	__u64 breaking;
 };
 
 /* One batch for the port to hand over at once, with a TTY_* flag for each byte. */

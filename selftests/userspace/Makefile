@@ -23,7 +23,7 @@ SANITIZE	?= -fsanitize=address,undefined -fno-sanitize-recover=all
 
 FLAGS		= -std=gnu11 -Wall -Wextra $(CFLAGS) -D_GNU_SOURCE -MMD -MP \
 		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote $(TOP)/userspace/rtuctl \
-		  -iquote $(TOP)/selftests/lib \
+		  -iquote $(TOP)/selftests/lib -iquote $(TOP)/selftests/sim \
 		  $(if $(KSELFTEST),-isystem $(KSELFTEST)) -DLIBRTU_VERSION='"test"' \
 		  -DTOP='"$(TOP)"' -DHOST_BIN='"$(abspath $(OBJ)/bin)"'
 

@@ -215,6 +215,12 @@ struct rtu_settings {
  *	is unknown, or termios lets the driver cut a batch short
  * @fifo_trigger: a batch of fewer bytes than this comes after that timeout; 0
  *	until the traffic has shown it
+ * @good_baud: @baud as it was at the latest of these: attaching, a valid frame
+ *	other than an echo, and %RTU_IOC_SET_SETTINGS with an empty mask
+ * @good_data_bits: @data_bits at that time
+ * @good_parity: @parity at that time
+ * @good_stop_bits: @stop_bits at that time
+ * @padding: zero
  * @reserved: zero
  */
 struct rtu_info {
@@ -233,7 +239,12 @@ struct rtu_info {
 	__u32 state;
 	__u32 fifo_idle_us;
 	__u32 fifo_trigger;
-	__u32 reserved[5];
+	__u32 good_baud;
+	__u8 good_data_bits;
+	__u8 good_parity;
+	__u8 good_stop_bits;
+	__u8 padding;
+	__u32 reserved[3];
 };
 
 /**
@@ -521,7 +532,8 @@ struct rtu_devices {
  *	Fill in their structure from one instant.
  * RTU_IOC_SET_SETTINGS
  *	Needs an open for writing (EBADF); on the tty, any that the caller has
- *	of it. A value out of range is EINVAL.
+ *	of it. A value out of range is EINVAL. An empty mask changes no setting,
+ *	and declares the tty's speed and framing good; see &struct rtu_info.
  *
  * On /dev/rtuN alone:
  *

@@ -4,6 +4,7 @@
  * weighed against the traffic, and one that a setting has cured is left out.
  */
 #include "monitor/diagnose.h"
+#include "port/describe.h"
 #include "port/nodes.h"
 
 #define GARBLED_MIN	3	/* fewer could be noise on a line that is set right */
@@ -22,6 +23,40 @@ static uint64_t garbled(const struct rtu_counters *counters)
 		       counters->parity_errors + counters->framing_errors;
 
 	return all > counters->crc_swapped ? all - counters->crc_swapped : 0;
+}
+
+static bool any_request_is_unanswered(const struct snapshot *port)
+{
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		if (port->devices.unanswered[address])
+			return true;
+	return false;
+}
+
+/*
+ * This fault explains silence and garbage, so the faults that blame the devices
+ * yield to it. Stop bits are left out, as a UART checks only the first.
+ */
+static bool line_changed(const struct snapshot *port)
+{
+	const struct rtu_info *info = &port->info;
+
+	/* An upgrade leaves the old module running, which knows no good line. */
+	if (!info->good_baud)
+		return false;
+	if (info->baud == info->good_baud && info->data_bits == info->good_data_bits &&
+	    info->parity == info->good_parity)
+		return false;
+	return any_request_is_unanswered(port) || garbled(&port->counters);
+}
+
+static void line_changed_detail(FILE *file, const struct snapshot *port)
+{
+	const struct rtu_info *info = &port->info;
+
+	fprintf(file, ": %u %u%c%u, where the port was set up or last answered at %u %u%c%u",
+		info->baud, info->data_bits, info->parity, info->stop_bits, info->good_baud,
+		info->good_data_bits, info->good_parity, info->good_stop_bits);
 }
 
 static bool fifo(const struct snapshot *port)
@@ -53,20 +88,22 @@ static bool mostly_garbled(const struct snapshot *port)
 /* At the wrong rate stop bits are missed too; with the wrong parity they are not. */
 static bool parity(const struct snapshot *port)
 {
-	return mostly_garbled(port) &&
+	return mostly_garbled(port) && !line_changed(port) &&
 	       port->counters.parity_errors > garbled(&port->counters) / 2 &&
 	       !often(port->counters.framing_errors, port->counters.parity_errors);
 }
 
 static bool baud(const struct snapshot *port)
 {
-	return mostly_garbled(port) && !parity(port) &&
+	return mostly_garbled(port) && !line_changed(port) && !parity(port) &&
 	       (port->counters.framing_errors || !fifo(port));
 }
 
 static bool noise(const struct snapshot *port)
 {
-	return !mostly_garbled(port) && !fifo(port) && port->counters.rx_frames &&
+	if (mostly_garbled(port) || fifo(port) || line_changed(port))
+		return false;
+	return port->counters.rx_frames &&
 	       often(garbled(&port->counters), port->counters.rx_frames);
 }
 
@@ -113,6 +150,8 @@ static bool overrun(const struct snapshot *port)
 
 static bool silence(const struct snapshot *port)
 {
+	if (line_changed(port))
+		return false;
 	return port->counters.tx_frames > 1 && port->counters.rx_bytes == port->counters.echo_bytes;
 }
 
@@ -141,6 +180,8 @@ bool device_is_silent(const struct snapshot *port, unsigned int address)
 
 static bool silent_device(const struct snapshot *port)
 {
+	if (line_changed(port))
+		return false;
 	for (unsigned int address = 1; address < ADDRESSES; address++)
 		if (device_is_silent(port, address))
 			return true;
@@ -176,8 +217,10 @@ static bool timeouts(const struct snapshot *port)
 {
 	uint64_t asked, missed;
 
+	if (silence(port) || line_changed(port))
+		return false;
 	sum_requests(port, &asked, &missed);
-	return !silence(port) && missed > port->counters.late_replies + 1 &&
+	return missed > port->counters.late_replies + 1 &&
 	       often(missed - port->counters.late_replies, asked);
 }
 
@@ -246,6 +289,8 @@ static bool wants_other_line(const struct rtu_user *user)
 
 static bool other_line(const struct snapshot *port)
 {
+	if (line_changed(port))
+		return false;
 	for (size_t i = 0; i < port->user_count; i++)
 		if (wants_other_line(&port->users[i]))
 			return true;
@@ -301,6 +346,8 @@ static bool stalled(const struct snapshot *port)
 #define LEFTOVER_CURE	"restart ldattach; or use rtuctl attach, which ends that by itself"
 
 static const struct fault faults[] = {
+	{ "line_changed", line_changed, "a program has left the tty at another speed or framing",
+	  "give that program the /dev/ttyRTUN in place of the tty", line_changed_detail },
 	{ "baud", baud, "wrong baud rate or parity: most of what arrives is not a frame",
 	  "find the devices' line with rtuctl scan --search; if it matches, swap A and B",
 	  NULL },
@@ -369,6 +416,19 @@ const char *fault_symptom(const struct fault *fault, const struct snapshot *snap
 	fault->detail(file, snapshot);
 	fclose(file);
 	text[FAULT_TEXT_SIZE - 1] = '\0';
+	return text;
+}
+
+const char *fault_cure(const struct fault *fault, const struct snapshot *snapshot, char *text)
+{
+	const struct rtu_info *info = &snapshot->info;
+
+	if (fault->shows != line_changed)
+		return fault->cure;
+	snprintf(text, FAULT_TEXT_SIZE,
+		 "run rtuctl set " NATIVE_NODE " baud=%u parity=%s stop_bits=%u, and %s",
+		 info->index, info->good_baud, parity_name((char)info->good_parity),
+		 info->good_stop_bits, fault->cure);
 	return text;
 }
 

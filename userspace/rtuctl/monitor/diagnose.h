@@ -7,7 +7,7 @@
 #include "monitor/snapshot.h"
 #include "text/parse.h"
 
-#define FAULT_TEXT_SIZE	(2 * ADDRESSES_TEXT_SIZE)
+#define FAULT_TEXT_SIZE	(2 * (size_t)ADDRESSES_TEXT_SIZE)
 
 struct fault {
 	const char *cause;	/* a word for programs, which never changes */
@@ -22,6 +22,8 @@ struct fault {
 const struct fault *diagnose(const struct snapshot *snapshot, const struct fault *after);
 /* Gives the symptom with its details. text has room for FAULT_TEXT_SIZE. */
 const char *fault_symptom(const struct fault *fault, const struct snapshot *snapshot, char *text);
+/* Likewise the cure. */
+const char *fault_cure(const struct fault *fault, const struct snapshot *snapshot, char *text);
 /* For a port that shows no fault. */
 const char *verdict(const struct snapshot *snapshot);
 

@@ -69,6 +69,7 @@ static void put_line(struct termios2 *termios, const struct line *line)
 	if (!(line->keep & KEEP_STOP_BITS))
 		termios->c_cflag = (termios->c_cflag & ~CSTOPB) |
 				   (line->stop_bits == 2 ? CSTOPB : 0);
+	termios->c_cflag = (termios->c_cflag & ~CSIZE) | CS8;
 	/* INPCK makes the driver flag damaged bytes. */
 	termios->c_iflag = (termios->c_iflag & ~IGNPAR) | INPCK;
 }
@@ -89,7 +90,7 @@ int serial_set_line(struct serial *serial, const struct line *line)
 	termios.c_oflag = 0;
 	termios.c_lflag = 0;
 	termios.c_cflag &= HUPCL | CBAUD | PARITY_FLAGS | CSTOPB;
-	termios.c_cflag |= CS8 | CREAD | CLOCAL;
+	termios.c_cflag |= CREAD | CLOCAL;
 	termios.c_cc[VMIN] = 1;
 	termios.c_cc[VTIME] = 0;
 	put_line(&termios, line);

@@ -30,6 +30,9 @@ static int apply(struct call *call, struct rtu_port *port, const struct config *
 	else if (with_line)
 		close(serial.fd);
 
+	/* An empty mask declares the line good, so that status does not call it a fault. */
+	if (with_line && !status)
+		rtu_set_settings(port, &(struct rtu_settings){ .mask = 0 });
 	if (!status && !rtu_get_info(port, &info)) {
 		note_if_not_taken(&config->line, &info);
 		note_overruled(&config->settings, &info);

@@ -162,7 +162,7 @@ static void print_text(const struct snapshot *snapshot, bool all)
 	while ((fault = diagnose(snapshot, fault))) {
 		fputs("Likely cause: ", stdout);
 		print_escaped(stdout, fault_symptom(fault, snapshot, text));
-		printf(".\n  Cure: %s.\n", fault->cure);
+		printf(".\n  Cure: %s.\n", fault_cure(fault, snapshot, text));
 	}
 	if (!diagnose(snapshot, NULL))
 		puts(verdict(snapshot));
@@ -193,7 +193,7 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 		out_object(out, NULL);
 		out_string(out, "cause", fault->cause);
 		out_string(out, "symptom", fault_symptom(fault, snapshot, text));
-		out_string(out, "cure", fault->cure);
+		out_string(out, "cure", fault_cure(fault, snapshot, text));
 		out_end_object(out);
 	}
 	out_end_list(out);
