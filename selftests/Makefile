@@ -46,7 +46,7 @@ vpath userspace/%.c $(TOP)
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 $(O)/faces32 demo
+all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 $(O)/faces32 $(O)/clients/qt_master demo
 	$(MAKE) -C userspace
 
 # uart_test writes to a PC's I/O ports.
@@ -104,6 +104,12 @@ $(O)/abi_test32: guest/abi_test.c $(TOP)/uapi/linux/rtu.h
 $(O)/faces32: guest/faces32.c lib/frames.c lib/port.c lib/task.c $(LIBRTU_SOURCES) \
 	      $(TOP)/uapi/linux/rtu.h $(wildcard lib/*.h $(TOP)/userspace/lib/*.h)
 	$(LINK32) $(LIBRTU_FLAGS) -ffunction-sections -Wl,--gc-sections -pthread
+
+# It has a folder of its own, or Qt's libraries would be copied into every guest.
+$(O)/clients/qt_master: guest/qt_master.cpp
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 -fPIC -Wall -Wextra -Werror -o $@ $< \
+		$$(pkg-config --cflags --libs Qt6SerialBus)
 
 $(O)/demo_device: demo/demo_device.c
 	$(CC) -O2 -Wall -Wextra -o $@ $< -lmodbus

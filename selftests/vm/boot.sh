@@ -8,9 +8,10 @@
 # The machines:
 #   counted  one CPU, and a clock that counts instructions and skips idle time
 #   real     two CPUs on the real clock. ttyS1 is wired to ttyS2, an FTDI to
-#            ttyS3, and hvc0 to QEMU's monitor. The 9p tag "host" is our root.
+#            ttyS3, and hvc0 to QEMU's monitor.
 #
 # They are PCs, or for the arm64 kernel QEMU's virt, whose PL011 stands in for ttyS1.
+# The 9p tag "host" is our root, for reading.
 
 # shellcheck source=selftests/vm/common.sh
 . "$(dirname "$0")/common.sh"
@@ -30,6 +31,9 @@ add_support() {
 	local release count=10 module modules=(crc16 virtio_pci 9pnet_virtio 9p)
 
 	[ "$machine" = counted ] || modules+=(virtio_console "$usb_driver" ftdi_sio)
+	if grep -qF usbip.sh "$dir/job"; then
+		modules+=(usbip_host vhci_hcd sch_netem)
+	fi
 	release=$(ls "$system/lib/modules")
 	modprobe --all --show-depends --config /dev/null -d "$system" -S "$release" \
 		"${modules[@]}" | awk '$1 == "insmod" && !seen[$2]++ { print $2 }' |
@@ -91,7 +95,8 @@ qemu=(qemu-system-x86_64 -machine q35)
 [ "$kernel" != arm64 ] || qemu=(qemu-system-aarch64 -machine virt -cpu cortex-a72)
 qemu+=(-nodefaults -display none -nic none -no-reboot -m 1024
 	-kernel "$system/vmlinuz" -initrd initramfs -chardev "stdio,id=console"
-	-virtfs "local,path=out,mount_tag=out,security_model=none")
+	-virtfs "local,path=out,mount_tag=out,security_model=none"
+	-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
 options="console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 no_timer_check"
 options+=" mitigations=off nokaslr cryptomgr.notests ${GUEST_OPTIONS:-}"
 
@@ -108,8 +113,7 @@ real)
 	wire monitor hvc
 	for n in 1 2 3; do uart "$n" "s$n"; done
 	qemu+=(-smp 2 -device "$usb_device" -device "usb-serial,id=ftdi,chardev=ftdi"
-		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc"
-		-virtfs "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap")
+		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc")
 	options+=" kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"
 	;;
 *) die "no machine is called $machine" ;;

@@ -19,8 +19,10 @@ with_host() {
 	local status=0
 
 	mount -t 9p -o trans=virtio,version=9p2000.L,msize=262144,ro,cache=loose host /host &&
-		mount -t devtmpfs dev /host/dev && "$@" || status=1
-	umount /host/dev /host
+		mount -t devtmpfs dev /host/dev && mount -t proc proc /host/proc &&
+		mount -t sysfs sysfs /host/sys && mount -t tmpfs run /host/run &&
+		mkdir /host/run/lock && "$@" || status=1
+	umount /host/run /host/sys /host/proc /host/dev /host
 	return $status
 }
 
