@@ -171,6 +171,8 @@ second_boot() {
 	check "mbpoll gets its answer on the UART" answers /dev/ttyS1
 	check "mbpoll gets its answer on the USB adapter" answers "/dev/serial/$ADAPTER"
 	check "the adapter is tuned, and put back when its unit stops" adapter_is_tuned
+	check "a user's names for the adapter stay on its tty" users_names_stay
+	check "systemd has a device unit for each node" nodes_are_device_units
 	check "a replugged adapter is attached again" replug 0
 	check "so is one that was away for longer than the unit waits" replug 40
 	check "a stopped unit leaves its port detached" stop_detaches

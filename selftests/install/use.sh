@@ -162,6 +162,61 @@ adapter_is_tuned() {
 	same "$(cat $timer)" 1
 }
 
+leads_to() {
+	[[ $(readlink -e "/dev/$1") == /dev/$2* ]]
+}
+
+names_are_right() {
+	udevadm settle
+	leads_to early ttyUSB
+	leads_to modbus ttyUSB
+	leads_to unnumbered ttyUSB
+	leads_to ttyMeters ttyRTU
+	leads_to "rtu/$ADAPTER" rtu
+	leads_to "rtu/shared/$ADAPTER" ttyRTU
+}
+
+# The rules for the adapter sort before and after ours, and match our nodes too.
+users_names_stay() {
+	local rules=/etc/udev/rules.d adapter='SUBSYSTEMS=="usb", ATTRS{idVendor}=="0403"'
+
+	systemctl stop rtu@meters
+	echo "$adapter, SYMLINK+=\"early\"" >$rules/10-user.rules
+	echo "$adapter, SYMLINK+=\"modbus\"" >$rules/99-user.rules
+	echo "$adapter, SYMLINK+=\"unnumbered\"" >$rules/user.rules
+	echo "SUBSYSTEM==\"ttyrtu\", $adapter, SYMLINK+=\"ttyMeters\"" >>$rules/user.rules
+	udevadm control --reload
+	udevadm trigger --settle /dev/ttyUSB0
+	systemctl start rtu@meters
+	names_are_right
+
+	udevadm trigger --subsystem-match={usb,usb-serial,tty,rtu,ttyrtu}
+	names_are_right
+	udevadm trigger --subsystem-match={rtu,ttyrtu}
+	names_are_right
+	systemctl stop rtu@meters
+	udevadm settle
+	leads_to modbus ttyUSB
+	test ! -L /dev/ttyMeters
+
+	# This form drops the links that earlier rules gave.
+	echo "$adapter, SYMLINK=\"early modbus\"" >$rules/99-user.rules
+	udevadm control --reload
+	systemctl start rtu@meters
+	names_are_right
+
+	rm $rules/*user.rules
+	udevadm control --reload
+}
+
+nodes_are_device_units() {
+	local link
+
+	for link in "/dev/rtu/$ADAPTER" "/dev/rtu/shared/$ADAPTER"; do
+		soon systemctl is-active "$(systemd-escape --path --suffix=device "$link")"
+	done
+}
+
 # replug SECONDS
 replug() {
 	test -c "/dev/rtu/$ADAPTER"

@@ -12,7 +12,8 @@ INSTALL		?= install
 
 UNIT		= $(DESTDIR)$(UNITDIR)/rtu@.service
 RULES		= $(DESTDIR)$(UDEVDIR)/60-rtu.rules
-HELPER		= $(DESTDIR)$(LIBEXECDIR)/rtu/attach
+LAST_RULES	= $(DESTDIR)$(UDEVDIR)/zz-rtu.rules
+HELPERS		= $(DESTDIR)$(LIBEXECDIR)/rtu
 
 # Not empty when root installs into a system that systemd is running.
 LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/systemd/system)))
@@ -20,13 +21,18 @@ LIVE		:= $(if $(DESTDIR),,$(and $(filter 0,$(shell id -u)),$(wildcard /run/syste
 .PHONY: install uninstall
 
 install:
-	$(INSTALL) -D -m 755 attach "$(HELPER)"
+	$(INSTALL) -D -m 755 attach "$(HELPERS)/attach"
+	$(INSTALL) -D -m 755 links "$(HELPERS)/links"
 	$(INSTALL) -D -m 644 60-rtu.rules.in "$(RULES)"
+	$(INSTALL) -D -m 644 zz-rtu.rules.in "$(LAST_RULES)"
 	$(INSTALL) -D -m 644 rtu@.service.in "$(UNIT)"
-	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' "$(UNIT)" "$(RULES)"
+	sed -i 's|@BINDIR@|$(BINDIR)|; s|@LIBEXECDIR@|$(LIBEXECDIR)|' \
+		"$(UNIT)" "$(RULES)" "$(LAST_RULES)"
 ifneq ($(LIVE),)
 	systemctl daemon-reload
 	-udevadm control --reload && udevadm trigger --subsystem-match=rtu --subsystem-match=ttyrtu
+# Each tty takes back the names that older rules gave to its nodes.
+	find /sys/class/rtu/*/device -exec udevadm trigger {} + 2>/dev/null || true
 endif
 
 # Services that run from another installation's unit are left alone.
@@ -35,8 +41,8 @@ ifneq ($(LIVE),)
 	if [ "$$(systemctl show --property=FragmentPath --value rtu@any.service)" -ef "$(UNIT)" ]; then \
 		systemctl stop 'rtu@*.service' && systemctl disable rtu@.service; fi
 endif
-	$(RM) "$(HELPER)" "$(RULES)" "$(UNIT)"
-	[ ! -d "$(DESTDIR)$(LIBEXECDIR)/rtu" ] || rmdir "$(DESTDIR)$(LIBEXECDIR)/rtu"
+	$(RM) "$(HELPERS)/attach" "$(HELPERS)/links" "$(RULES)" "$(LAST_RULES)" "$(UNIT)"
+	[ ! -d "$(HELPERS)" ] || rmdir "$(HELPERS)"
 ifneq ($(LIVE),)
 	systemctl daemon-reload
 	-udevadm control --reload
