@@ -3,6 +3,7 @@
  * A speed or a break that a program leaves on the tty. The port is a simulated
  * one, as both must have an effect on the wire.
  */
+#include <modbus/modbus.h>
 #include <sys/ioctl.h>
 #include <termios.h>
 
@@ -115,6 +116,89 @@ TEST_F(wire, under_ldattach_is_judged_by_the_speed_at_which_devices_answered)
 	EXPECT_HAS(last.out, "\"diagnosis\": []");
 	ASSERT_NE(NULL, status_after_failures());
 	EXPECT_HAS(last.out, "rtuctl set /dev/rtu0 baud=115200 parity=even stop_bits=1");
+}
+
+/* This open sends nothing, so the holder ends a break behind it. */
+static struct sim_stats port_stats(void)
+{
+	struct sim_stats stats;
+	int tty;
+
+	sleep_ns(SETTLE_NS);
+	tty = open_port();
+	MUST(!ioctl(tty, SIM_STATS, &stats));
+	close(tty);
+	sleep_ns(SETTLE_NS);
+	return stats;
+}
+
+/* Gives the tty, still open. */
+static int poll_once(void)
+{
+	modbus_t *modbus = modbus_new_rtu(bus.port, 115200, 'E', 8, 1);
+	uint16_t value;
+
+	MUST(modbus && !modbus_set_slave(modbus, 1) && !modbus_connect(modbus));
+	MUST(modbus_read_registers(modbus, 0, 1, &value) == 1);
+	return modbus_get_socket(modbus);
+}
+
+static int die_in_a_break(int tty)
+{
+	MUST(!ioctl(tty, TIOCSBRK));
+	return raise(SIGKILL);
+}
+
+TEST_F(wire, gets_no_break_call_for_an_orderly_program)
+{
+	uint64_t expected = port_stats().break_calls + 1;
+
+	for (int i = 0; i < 5; i++) {
+		close(poll_once());
+		sleep_ns(SETTLE_NS);
+		EXPECT_RUN(0, MBPOLL "$PORT");
+		sleep_ns(SETTLE_NS);
+	}
+	EXPECT_EQ(expected, port_stats().break_calls);
+}
+
+TEST_F(wire, has_the_break_of_a_killed_program_ended)
+{
+	struct sim_stats stats;
+	pid_t unreaped;
+
+	outcome(SPAWN(die_in_a_break(open_port())));
+	EXPECT_EQ(0U, port_stats().breaking);
+	outcome(SPAWN(die_in_a_break(poll_once())));
+	EXPECT_EQ(0U, port_stats().breaking);
+
+	unreaped = SPAWN(die_in_a_break(poll_once()));
+	sleep_ns(SEC);
+	stats = port_stats();
+	outcome(unreaped);
+	EXPECT_EQ(0U, stats.breaking);
+	EXPECT_EQ(3U, stats.breaks);
+}
+
+static void close_in_a_break(int tty)
+{
+	MUST(!ioctl(tty, TIOCSBRK) && !close(tty));
+	sleep_ns(SETTLE_NS);
+}
+
+TEST_F(wire, has_the_break_of_an_orderly_program_ended_after_a_failure)
+{
+	close_in_a_break(poll_once());
+	EXPECT_RUN(1, MBPOLL "$PORT");
+	sleep_ns(SETTLE_NS);
+	EXPECT_TRUE(shared_client_is_served());
+}
+
+TEST_F(wire, on_a_uart_has_every_break_ended)
+{
+	use_hardware(FIFO_PORT);
+	close_in_a_break(poll_once());
+	EXPECT_EQ(0U, port_stats().breaking);
 }
 
 TEST_HARNESS_MAIN

@@ -80,7 +80,7 @@ static void reset_modem_lines(const struct holder *holder)
 }
 
 /* False while another open is left. */
-static bool reset_if_alone(const struct holder *holder)
+static bool reset_if_alone(struct holder *holder)
 {
 	struct rtu_info info;
 
@@ -88,7 +88,7 @@ static bool reset_if_alone(const struct holder *holder)
 		return false;
 	if (info.state & RTU_STATE_STOPPED)
 		ioctl(holder->tty, TCXONC, TCOON);
-	ioctl(holder->tty, TIOCCBRK);
+	breaks_end(&holder->breaks, holder->tty);
 	reset_modem_lines(holder);
 	/* Last, as it keeps the next program out until the rest is done. */
 	if (info.state & RTU_STATE_EXCLUSIVE)
@@ -123,6 +123,8 @@ bool holder_run(struct holder *holder)
 		    watches[0].revents)
 			return false;
 		mask = take_events(holder->events);
+		if (mask & (IN_CLOSE | IN_Q_OVERFLOW))
+			breaks_note_close(&holder->breaks, holder->port);
 		if (mask & (IN_ATTRIB | IN_Q_OVERFLOW))
 			follow_access(holder, false);
 		look_ns = mask & (IN_CLOSE | IN_Q_OVERFLOW) ? LOOK_FIRST_NS : 2 * look_ns;

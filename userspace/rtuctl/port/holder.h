@@ -2,6 +2,7 @@
 #ifndef RTUCTL_HOLDER_H
 #define RTUCTL_HOLDER_H
 
+#include "port/breaks.h"
 #include "port/nodes.h"
 #include "port/serial.h"
 
@@ -14,6 +15,7 @@ struct holder {
 	int events;		/* inotify on the tty, or -1 */
 	int modem_lines;	/* as attached, or -1 if the tty has none */
 	struct access access;	/* the tty's, as the other nodes last got it */
+	struct breaks breaks;
 };
 
 /* What cannot be set up costs a warning. */
