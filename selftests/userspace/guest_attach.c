@@ -72,6 +72,7 @@ TEST(a_uart_gets_19200_8e1_and_is_restored)
 	fd = open_tty(&before);
 	start(&bus.attach, "exec rtuctl attach $PORT");
 	ASSERT_TRUE(await(&bus.attach, "attached ttyS1 (/dev/rtu0), 19200 8E1\n"));
+	EXPECT_HAS(bus.attach.out, " /dev/ttyRTU0\n");
 	ASSERT_EQ(0, tcgetattr(fd, &during));
 	EXPECT_EQ((tcflag_t)(CS8 | PARENB), during.c_cflag & (CSIZE | PARENB | PARODD | CSTOPB));
 	EXPECT_RUN(0, "rtuctl get $PORT t35_us");
@@ -93,6 +94,7 @@ TEST_F(pty, takes_a_file_and_an_odd_baud_rate)
 	ASSERT_TRUE(await(&bus.attach, "}\n"));
 	EXPECT_HAS(json(bus.attach.out), "\"baud\": 14400");
 	EXPECT_HAS(bus.attach.out, "\"stop_bits\": 2");
+	EXPECT_HAS(bus.attach.out, "\"shared_node\": \"/dev/ttyRTU0\"");
 	EXPECT_RUN(0, "rtuctl get $PORT role address");
 	EXPECT_STREQ("slave\n4-6\n", last.out);
 }

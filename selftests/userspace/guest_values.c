@@ -78,6 +78,14 @@ TEST_F(meters, are_logged_with_text_that_stays_text)
 	EXPECT_EQ(3, occurrences(last.out, ",\"'=1+\"\"2\",\n"));
 }
 
+TEST_F(meters, are_logged_with_an_escape_unlike_its_spelling)
+{
+	/* "a", ESC, and the four characters of \x1B. */
+	EXPECT_RUN(0, WRITE "holding 0 0x611B 0x5C78 0x3142");
+	EXPECT_RUN(0, READ "40001 3 --type string --every 50 --polls 1 --csv");
+	EXPECT_HAS(last.out, ",\"a\\x1B\\x5Cx1B\",\n");
+}
+
 TEST_F(meters, that_fail_a_poll_get_a_row_and_are_polled_again)
 {
 	static struct command log;

@@ -134,6 +134,32 @@ TEST(check_prints_the_file_under_the_command_line)
 	EXPECT_HAS(last.err, "/dev/stdin: line 2: mode must be");
 }
 
+TEST(check_warns_of_likely_mistakes_and_passes_them)
+{
+	static const char * const mistakes[][2] = {
+		{ "baud=96000", "warning: baud=96000" },
+		{ "hold_ms=1", "warning: hold_ms=1 " },
+		{ "baud=1200 hold_ms=50", "warning: hold_ms=50 " },
+		{ "max_age_ms=2", "warning: max_age_ms=2 " },
+		{ "role=master address=1", "warning: with role=master, address" },
+	};
+	static const char * const sound[] = {
+		"baud=14400 hold_ms=50 max_age_ms=0", "--keep hold_ms=50", "role=slave address=1",
+		"role=master address=all", "role=master",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(mistakes); i++) {
+		EXPECT_RUN(0, "rtuctl attach --check /dev/x %s", mistakes[i][0]);
+		EXPECT_HAS(last.err, mistakes[i][1]);
+		EXPECT_EQ(1, occurrences(last.err, "\n"));
+		EXPECT_EQ(0, occurrences(last.out, "warning"));
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(sound); i++) {
+		EXPECT_RUN(0, "rtuctl attach --check /dev/x %s", sound[i]);
+		EXPECT_STREQ("", last.err);
+	}
+}
+
 TEST(options_are_taken_as_people_type_them)
 {
 	EXPECT_RUN(0, "rtuctl attach --check --parity N --rs485=on --listen-only /dev/x echo=yes");

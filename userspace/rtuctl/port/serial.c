@@ -126,17 +126,30 @@ static struct serial_rs485 rs485_on(struct serial_rs485 rs485, const struct line
 	return rs485;
 }
 
-/* A driver drops what it cannot do, and says so only in what it hands back. */
-static bool rs485_took(const struct serial_rs485 *wanted, const struct serial_rs485 *got)
-{
-	uint32_t flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
+#define NO_RS485	"lacks this RS-485 mode; most USB adapters need none"
 
-	return (wanted->flags & flags) == (got->flags & flags) &&
-	       wanted->delay_rts_before_send == got->delay_rts_before_send &&
-	       wanted->delay_rts_after_send == got->delay_rts_after_send;
+/* A driver drops what it cannot do, and says so only in what it hands back. */
+static int check_rs485(const struct serial_rs485 *wanted, const struct serial_rs485 *got,
+		       struct why *why)
+{
+	const char *level = got->flags & SER_RS485_RTS_ON_SEND ? "high" : "low";
+
+	if (!(got->flags & SER_RS485_ENABLED))
+		return refuse(why, NO_RS485);
+	if ((wanted->flags ^ got->flags) & SER_RS485_RTS_ON_SEND)
+		return refuse(why,
+			      "can only send with RTS %s; give rs485_rts=%s, if the transceiver is wired for that",
+			      level, level);
+	if (wanted->delay_rts_before_send != got->delay_rts_before_send)
+		return refuse(why, "lacks this delay before sending; give rs485_before_ms=%u",
+			      got->delay_rts_before_send);
+	if (wanted->delay_rts_after_send != got->delay_rts_after_send)
+		return refuse(why, "lacks this delay after sending; give rs485_after_ms=%u",
+			      got->delay_rts_after_send);
+	return 0;
 }
 
-int serial_set_rs485(struct serial *serial, const struct line *line)
+int serial_set_rs485(struct serial *serial, const struct line *line, struct why *why)
 {
 	struct serial_rs485 wanted = { 0 }, got;
 	bool on = line->rs485 == RS485_ON;
@@ -144,19 +157,20 @@ int serial_set_rs485(struct serial *serial, const struct line *line)
 	if (line->rs485 == RS485_KEEP)
 		return 0;
 	if (ioctl(serial->fd, TIOCGRS485, &serial->old_rs485))
-		return on ? -1 : 0;
+		return on ? refuse(why, NO_RS485) : 0;
 	if (!on && !(serial->old_rs485.flags & SER_RS485_ENABLED))
 		return 0;
 	if (on)
 		wanted = rs485_on(serial->old_rs485, line);
 	got = wanted;
-	if (ioctl(serial->fd, TIOCSRS485, &got))
-		return -1;
+	if (ioctl(serial->fd, TIOCSRS485, &got)) {
+		/* sc16is7xx refuses this delay, where other drivers drop it. */
+		if (errno == EINVAL && wanted.delay_rts_after_send)
+			return refuse(why, "refuses this RS-485 mode; try rs485_after_ms=0");
+		return refuse(why, NO_RS485);
+	}
 	serial->rs485_changed = true;
-	if (!on || rs485_took(&wanted, &got))
-		return 0;
-	errno = EOPNOTSUPP;
-	return -1;
+	return on ? check_rs485(&wanted, &got, why) : 0;
 }
 
 static int ldisc_number(void)

@@ -36,8 +36,10 @@ int serial_open_attached(struct serial *serial, const char *path, const struct r
 /* The first makes the tty raw; the second changes only speed and framing. */
 int serial_set_line(struct serial *serial, const struct line *line);
 int serial_change_line(struct serial *serial, const struct line *line);
-int serial_set_rs485(struct serial *serial, const struct line *line);
 int serial_attach(struct serial *serial);
+
+/* Returns 0, or -1 with what the driver lacks and the cure, as a sentence without its subject. */
+int serial_set_rs485(struct serial *serial, const struct line *line, struct why *why);
 
 struct line serial_old_line(const struct serial *serial);
 void serial_restore_and_close(struct serial *serial);

@@ -34,6 +34,12 @@ static bool begins_formula_cell(const char *text)
 	return *text == ';' && strspn(text + 1 + strspn(text + 1, " \""), FORMULA_STARTS);
 }
 
+/* A backslash is escaped too, so that every backslash in a field begins an escape. */
+static bool needs_escape(uint8_t byte)
+{
+	return byte < ' ' || byte > '~' || byte == '\\';
+}
+
 void csv_text(FILE *file, const char *text, size_t len)
 {
 	fputs(len && would_be_converted(text) ? "\"'" : "\"", file);
@@ -42,7 +48,7 @@ void csv_text(FILE *file, const char *text, size_t len)
 
 		if (byte == '"')
 			fputs("\"\"", file);
-		else if (byte < ' ' || byte > '~' || begins_formula_cell(text + i))
+		else if (needs_escape(byte) || begins_formula_cell(text + i))
 			fprintf(file, "\\x%02X", byte);
 		else
 			fputc(byte, file);

@@ -9,6 +9,7 @@
 
 #include "cli/verb.h"
 #include "cli/wait.h"
+#include "config/advice.h"
 #include "config/config.h"
 #include "port/describe.h"
 #include "port/holder.h"
@@ -132,14 +133,13 @@ static int set_up(struct call *call, struct serial *serial, const struct config 
 		  struct rtu_info *info)
 {
 	const char *path = config->port;
+	struct why why;
 
 	serial->listen_only = config->settings.listen_only;
 	if (serial_set_line(serial, &config->line))
 		return fail_open(call, path);
-	if (serial_set_rs485(serial, &config->line))
-		return fail(call, STATUS_PORT,
-			    "the driver of %s lacks this RS-485 mode; most USB adapters need none",
-			    path);
+	if (serial_set_rs485(serial, &config->line, &why))
+		return fail(call, STATUS_PORT, "the driver of %s %s", path, why.text);
 	if (serial_attach(serial))
 		return fail_attach(call, path);
 	if (ioctl(serial->fd, RTU_IOC_GET_INFO, info))
@@ -181,6 +181,20 @@ static void tell_origin(struct out *out, const struct serial *serial, const stru
 		putchar('\n');
 }
 
+static void tell_shared_node(struct out *out, const struct rtu_info *info)
+{
+	char node[32];
+
+	snprintf(node, sizeof(node), SHARED_NODE, info->index);
+	/* A container may lack the node, and so does an old module. */
+	if (rtu_find(node) != (int)info->index)
+		return;
+	if (out->json)
+		out_string(out, "shared_node", node);
+	else
+		printf("shared: any number of masters can use %s\n", node);
+}
+
 static void announce(struct out *out, const struct serial *serial, const struct config *config,
 		     const struct rtu_info *info)
 {
@@ -191,11 +205,13 @@ static void announce(struct out *out, const struct serial *serial, const struct 
 		out_object(out, NULL);
 		out_port(out, info);
 		tell_origin(out, serial, config);
+		tell_shared_node(out, info);
 		out_end_object(out);
 	} else {
 		printf("attached %s%s\n", describe_port(info, text),
 		       serial->listen_only ? ", listening only" : "");
 		tell_origin(out, serial, config);
+		tell_shared_node(out, info);
 	}
 	fflush(stdout);
 	if (notify_ready())
@@ -244,6 +260,7 @@ static int attach(struct call *call)
 	if (gather(call, &config, &why) ||
 	    option_number(call, "wait", 0, WAIT_MAX_S, &wait_s, &why))
 		return fail_usage(call, &why);
+	note_unlikely_keys(&config);
 	if (option(call, "check")) {
 		print_config(&call->out, &config);
 		return STATUS_OK;
@@ -288,7 +305,7 @@ const struct verb attach_verb = {
 		{ "listen-only", 0, ON_OR_OFF, "let no program send" },
 		{ "wait", 0, "SECONDS", "wait this long for a port that is missing" },
 		{ "config", 'c', "FILE", "take the port and keys from FILE" },
-		{ "check", 0, NULL, "only print the keys as they were understood" },
+		{ "check", 0, NULL, "only print the keys as understood, and any warnings" },
 	},
 	.run = attach,
 };

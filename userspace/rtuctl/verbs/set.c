@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/verb.h"
+#include "config/advice.h"
 #include "port/describe.h"
 #include "port/serial.h"
 
@@ -52,6 +53,7 @@ static int set(struct call *call)
 	if (keys_parse(call->operands + 1, call->count - 1, true, &config, &why) ||
 	    keys_check(&config, &why))
 		return fail_usage(call, &why);
+	note_unlikely_keys(&config);
 	port = rtu_open(call->operands[0], O_WRONLY);
 	if (!port)
 		return fail_port(call, call->operands[0]);
