@@ -88,6 +88,10 @@ $(O)/%: $(OBJ)/plain/bench/%.o $(PLAIN)
 $(O)/framer_damage_test: $(OBJ)/plain/host/framer_damage_test.o $(PLAIN)
 	$(LINK)
 
+# A release's framer, loaded at run time, calls the helpers.
+$(O)/framer_release_test: $(OBJ)/plain/host/framer_release_test.o $(PLAIN)
+	$(LINK) -rdynamic -ldl
+
 $(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(LIBRTU)
 	$(LINK) $(SANITIZE)
 

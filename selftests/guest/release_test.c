@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The release's rtuctl and today's, side by side: a port configuration means the
- * same to both, and both write the same capture. release.sh runs this.
+ * A release's rtuctl and today's, side by side: a port configuration means the
+ * same to both, and both write the same capture. release.sh runs this, with the
+ * release's directory in $RELEASE.
  */
 #include <kselftest_harness.h>
 
 #include "rig.h"
 
-#define OLD		"env LD_LIBRARY_PATH=/release/lib /release/bin/rtuctl"
+#define OLD		"env LD_LIBRARY_PATH=$RELEASE/lib $RELEASE/bin/rtuctl"
 #define NEW		"/bin/rtuctl"
 #define CONFIG		"/tmp/port.conf"
 

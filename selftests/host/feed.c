@@ -104,24 +104,31 @@ void feed_free(struct feed *feed)
 	free(feed->places.at);
 }
 
-void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain)
+/* Starts @feed afresh, and takes it through all of a trace. */
+void feed_play(struct feed *feed, const struct trace *trace, enum rtu_mode mode)
 {
 	struct rtu_settings change = { .mask = RTU_SET_MODE, .mode = mode };
-	struct feed feed;
 
-	feed_init(&feed, trace->baud, trace_char_bits(trace));
-	feed_set(&feed, &change);
+	feed_init(feed, trace->baud, trace_char_bits(trace));
+	feed_set(feed, &change);
 	for (size_t i = 0, len; i < trace->data.count; i++) {
 		const u8 *bytes = frames_get(&trace->data, i, &len);
 
 		if (trace->steps[i].type == STEP_RX)
-			feed_rx(&feed, trace->steps[i].ns, bytes, NULL, len);
+			feed_rx(feed, trace->steps[i].ns, bytes, NULL, len);
 		else if (trace->steps[i].type == STEP_TX)
-			feed_tx(&feed, trace->steps[i].ns, bytes, len, 0);
+			feed_tx(feed, trace->steps[i].ns, bytes, len, 0);
 		else
-			MUST(!feed_set(&feed, memcpy(&change, bytes, sizeof(change))));
+			MUST(!feed_set(feed, memcpy(&change, bytes, sizeof(change))));
 	}
-	feed_end(&feed);
+	feed_end(feed);
+}
+
+void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain)
+{
+	struct feed feed;
+
+	feed_play(&feed, trace, mode);
 	if (trace->wanted_places.at)
 		trace_score_placed(trace, &feed.got, &feed.places, score, explain);
 	else

@@ -24,6 +24,7 @@ void feed_rx(struct feed *feed, u64 ns, const u8 *bytes, const u8 *flags, size_t
 void feed_tx(struct feed *feed, u64 ns, const u8 *bytes, size_t len, unsigned int how);
 void feed_end(struct feed *feed);
 void feed_free(struct feed *feed);
+void feed_play(struct feed *feed, const struct trace *trace, enum rtu_mode mode);
 void feed_trace(const struct trace *trace, enum rtu_mode mode, struct score *score, bool explain);
 
 #endif /* HOST_FEED_H */

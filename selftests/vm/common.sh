@@ -11,8 +11,7 @@ CACHE=${N_RTU_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/n_rtu}
 BUILD=$CACHE/work/$(printf %s "$TOP" | cksum | cut -d " " -f 1)
 JOBS=${JOBS:-$(nproc)}
 PATH=$PATH:/usr/sbin:/sbin
-RELEASE_COMMIT=11666f64aa0669e1d12e36aa48bc213c78e7be6c
-export TOP VM BUILD CACHE JOBS RELEASE_COMMIT
+export TOP VM BUILD CACHE JOBS
 
 say() {
 	printf '>> %s\n' "$*" >&2
@@ -49,6 +48,16 @@ slowly() {
 make_copy() {
 	rm -rf "$1" && mkdir -p "$1" && cp -r "$TOP"/{uapi,userspace} "$1" &&
 		env -u MAKEFLAGS make --always-make "-j$JOBS" -C "$1/userspace" "${@:2}"
+}
+
+# releases: the version, the commit and the tests of each, a line for each release.
+releases() {
+	grep '^[0-9]' "$TOP/selftests/releases"
+}
+
+# release_commit VERSION
+release_commit() {
+	releases | awk -v version="$1" '$1 == version { print $2 }'
 }
 
 as_root() {
