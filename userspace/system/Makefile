@@ -31,8 +31,10 @@ install:
 ifneq ($(LIVE),)
 	systemctl daemon-reload
 	-udevadm control --reload && udevadm trigger --subsystem-match=rtu --subsystem-match=ttyrtu
-# Each tty takes back the names that older rules gave to its nodes.
-	find /sys/class/rtu/*/device -exec udevadm trigger {} + 2>/dev/null || true
+# Each tty takes back the names that older rules gave to its nodes. As the nodes
+# let go, udev may pick the raw USB device, so the tty alone comes once more.
+	find /sys/class/rtu/*/device -exec udevadm trigger {} + \
+		-exec udevadm trigger --subsystem-match=tty {} + 2>/dev/null || true
 endif
 
 # Services that run from another installation's unit are left alone.
