@@ -205,7 +205,8 @@ static struct attribute *counters_attrs[] = {
 	COUNTER(expired), COUNTER(stale), COUNTER(flushed), COUNTER(records_lost),
 	COUNTER(tx_bytes), COUNTER(tx_frames), COUNTER(tx_busy), COUNTER(tx_stalled),
 	COUNTER(transactions), COUNTER(timeouts), COUNTER(late_replies),
-	COUNTER(unattended), COUNTER(tx_invalid),
+	COUNTER(unattended), COUNTER(tx_invalid), COUNTER(withdrawn), COUNTER(other_requests),
+	COUNTER(surplus_replies),
 	NULL
 };
 

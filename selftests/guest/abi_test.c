@@ -130,7 +130,10 @@ TEST(counters_layout)
 	AT(rtu_counters, late_replies, 304);
 	AT(rtu_counters, unattended, 312);
 	AT(rtu_counters, tx_invalid, 320);
-	AT(rtu_counters, reserved, 328);
+	AT(rtu_counters, withdrawn, 328);
+	AT(rtu_counters, other_requests, 336);
+	AT(rtu_counters, surplus_replies, 344);
+	AT(rtu_counters, reserved, 352);
 }
 
 TEST(record_layout)

@@ -291,6 +291,9 @@ struct rtu_info {
  * @late_replies: replies that came after their caller had left
  * @unattended: frames that the tty lost as no program had it open
  * @tx_invalid: bytes written to /dev/ttyRTUN that made no frame, and were dropped
+ * @withdrawn: requests that were never sent, as their program had gone on or away
+ * @other_requests: requests that another master sent
+ * @surplus_replies: replies of a device that had been asked, and owed none
  * @reserved: zero
  */
 struct rtu_counters {
@@ -335,7 +338,10 @@ struct rtu_counters {
 	__u64 late_replies;
 	__u64 unattended;
 	__u64 tx_invalid;
-	__u64 reserved[23];
+	__u64 withdrawn;
+	__u64 other_requests;
+	__u64 surplus_replies;
+	__u64 reserved[20];
 };
 
 /**

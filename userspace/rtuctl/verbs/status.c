@@ -59,6 +59,9 @@ static const struct counter {
 	{ COUNTER(late_replies), "replies after their caller had left" },
 	{ COUNTER(unattended), "unread on the tty: no program had it open" },
 	{ COUNTER(tx_invalid), "bytes written to /dev/ttyRTUN that made no frame" },
+	{ COUNTER(withdrawn), "not sent: their program had gone on or away" },
+	{ COUNTER(other_requests), "requests of another master" },
+	{ COUNTER(surplus_replies), "replies that no request was waiting for" },
 };
 
 static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == offsetof(struct rtu_counters, reserved),
