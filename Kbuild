@@ -5,10 +5,15 @@ obj-m := n_rtu.o
 # Before 5.18 the kernel was C89.
 ccflags-y := -I$(src)/uapi -include $(src)/kernel/compat.h -std=gnu11
 
-n_rtu-y := $(addprefix kernel/, \
-	main.o ldisc.o native.o shared.o serial.o sysfs.o ioctl.o port.o nodes.o \
-	bus.o turn.o exchange.o loopback.o party.o transmit.o piece.o \
-	inbox.o program.o tap.o queue.o line.o fifo.o tuning.o tty_core.o compat.o)
+n_rtu-y := $(addprefix kernel/, main.o port.o nodes.o compat.o)
+
+n_rtu-y += $(addprefix kernel/faces/, \
+	tty.o native.o shared.o serial.o sysfs.o ioctl.o users.o \
+	inbox.o program.o tap.o queue.o)
+
+n_rtu-y += $(addprefix kernel/link/, link.o transmit.o fifo.o tuning.o tty_core.o)
+
+n_rtu-y += $(addprefix kernel/bus/, bus.o turn.o exchange.o loopback.o piece.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o strict.o adaptive.o output.o match.o dialog.o echo.o \

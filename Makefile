@@ -11,7 +11,8 @@ RELEASE		= $(shell sed -n 's/.*UTS_RELEASE "\(.*\)"/\1/p' \
 		  "$(KDIR)/include/generated/utsrelease.h")
 DKMS_VERSION	= $(shell . ./dkms.conf && echo "$$PACKAGE_VERSION")
 DKMS_DIR	= $(DESTDIR)/usr/src/n_rtu-$(DKMS_VERSION)
-DKMS_FILES	= dkms.conf Kbuild uapi/linux/rtu.h $(wildcard kernel/*.[ch] kernel/framer/*.[ch])
+DKMS_FILES	= dkms.conf Kbuild uapi/linux/rtu.h \
+		  $(filter-out kernel/tests/%,$(wildcard kernel/*.[ch] kernel/*/*.[ch]))
 
 KBUILD		= $(MAKE) -C "$(KDIR)" M="$(CURDIR)"
 DKMS_FORGET	= [ ! -d /var/lib/dkms/n_rtu/$(DKMS_VERSION) ] || \

@@ -5,9 +5,9 @@
 #include <linux/module.h>
 #include <linux/rtu.h>
 
-#include "faces.h"
+#include "faces/faces.h"
+#include "faces/sysfs.h"
 #include "nodes.h"
-#include "sysfs.h"
 
 static int __init rtu_init(void)
 {

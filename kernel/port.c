@@ -6,8 +6,8 @@
 #include <linux/slab.h>
 #include <linux/xarray.h>
 
+#include "link/tty_core.h"
 #include "port.h"
-#include "tty_core.h"
 
 /* How soon the timer looks again while bytes are on their way to us. */
 #define RETRY_NS	NSEC_PER_MSEC

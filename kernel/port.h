@@ -4,9 +4,9 @@
 
 #include <linux/kref.h>
 
-#include "bus.h"
+#include "bus/bus.h"
+#include "link/tuning.h"
 #include "nodes.h"
-#include "tuning.h"
 
 /**
  * DOC: Locking and lifetimes

@@ -5,7 +5,7 @@
 #include <linux/serial_core.h>
 #include <linux/tty.h>
 
-#include "../fifo.h"
+#include "../link/fifo.h"
 #include "line.h"
 
 #define BIT_NS		1000ULL

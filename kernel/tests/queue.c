@@ -5,7 +5,7 @@
 #include <kunit/test.h>
 #include <linux/string.h>
 
-#include "../queue.h"
+#include "../faces/queue.h"
 
 #define REQUESTS_THAT_FIT	512
 #define LONGEST_THAT_FIT	57

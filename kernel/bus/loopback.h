@@ -2,7 +2,7 @@
 #ifndef _RTU_LOOPBACK_H
 #define _RTU_LOOPBACK_H
 
-#include "framer/framer.h"
+#include "../framer/framer.h"
 
 /**
  * enum rtu_copy - what a received frame is to the request that we sent last

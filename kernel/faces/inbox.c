@@ -16,9 +16,9 @@
 #include <linux/sched/signal.h>
 #include <linux/uaccess.h>
 
+#include "../bus/piece.h"
+#include "../link/tty_core.h"
 #include "inbox.h"
-#include "piece.h"
-#include "tty_core.h"
 
 int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_line *line, unsigned int bytes,
 		   wait_queue_head_t *wait, struct fasync_struct **fasync)

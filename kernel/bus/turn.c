@@ -10,7 +10,7 @@
  */
 #include <linux/sched/signal.h>
 
-#include "tty_core.h"
+#include "../link/tty_core.h"
 #include "turn.h"
 
 /* A sender that is ahead of the last one leaves it this share of its lead to come back in. */

@@ -5,7 +5,7 @@
 #include <linux/list.h>
 #include <linux/poll.h>
 
-#include "line.h"
+#include "../link/link.h"
 
 /**
  * struct rtu_taps - the opens of /dev/rtuN for reading

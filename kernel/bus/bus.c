@@ -3,8 +3,8 @@
  * One write() or transaction, from its place in the queue to its reply. All of
  * it runs in the sender's own task.
  */
+#include "../link/tty_core.h"
 #include "bus.h"
-#include "tty_core.h"
 
 /* A lag below this is what asking the driver costs, and is not worth following. */
 #define LAG_MIN_NS	(5 * NSEC_PER_MSEC)

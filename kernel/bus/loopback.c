@@ -7,7 +7,7 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 
-#include "framer/length.h"
+#include "../framer/length.h"
 #include "loopback.h"
 
 /* An echo may be late by an RS-485 driver's longest delay, and as much again for a busy host. */

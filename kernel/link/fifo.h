@@ -4,7 +4,7 @@
 
 #include <linux/tty.h>
 
-#include "framer/framer.h"
+#include "../framer/framer.h"
 
 /**
  * struct rtu_fifo - what is known of a UART's receive FIFO

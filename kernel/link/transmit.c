@@ -10,7 +10,7 @@
 #include <linux/math64.h>
 #include <linux/sched/signal.h>
 
-#include "piece.h"
+#include "../bus/piece.h"
 #include "transmit.h"
 #include "tty_core.h"
 

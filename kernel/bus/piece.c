@@ -4,8 +4,8 @@
  */
 #include <linux/crc16.h>
 
-#include "framer/length.h"
-#include "framer/modbus.h"
+#include "../framer/length.h"
+#include "../framer/modbus.h"
 #include "piece.h"
 
 /* Makes a frame of @len bytes, behind which there is room for the CRC. Returns its length. */

@@ -4,7 +4,7 @@
  */
 #include <linux/sched/signal.h>
 
-#include "line.h"
+#include "link.h"
 #include "tty_core.h"
 
 void rtu_line_init(struct rtu_line *line, struct tty_struct *tty, rtu_emit_fn *emit,

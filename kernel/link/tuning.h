@@ -4,7 +4,7 @@
 
 #include <linux/mutex.h>
 
-#include "line.h"
+#include "link.h"
 
 /**
  * struct rtu_tuning - what we have changed in the driver

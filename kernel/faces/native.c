@@ -8,9 +8,9 @@
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
+#include "../bus/piece.h"
 #include "faces.h"
 #include "ioctl.h"
-#include "piece.h"
 
 /**
  * struct rtu_open - one open of /dev/rtuN

@@ -4,7 +4,7 @@
  */
 #include <linux/sched/signal.h>
 
-#include "party.h"
+#include "users.h"
 
 void rtu_parties_init(struct rtu_parties *parties)
 {

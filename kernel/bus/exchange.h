@@ -2,8 +2,8 @@
 #ifndef _RTU_EXCHANGE_H
 #define _RTU_EXCHANGE_H
 
+#include "../faces/users.h"
 #include "loopback.h"
-#include "party.h"
 
 /**
  * struct rtu_device - what is known of one address

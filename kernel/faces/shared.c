@@ -11,9 +11,9 @@
 #include <linux/uaccess.h>
 #include <linux/workqueue.h>
 
+#include "../bus/piece.h"
+#include "../port.h"
 #include "faces.h"
-#include "piece.h"
-#include "port.h"
 #include "serial.h"
 
 /* The longest pause between two pieces of a request; libmodbus allows as much in a reply. */

@@ -2,7 +2,7 @@
 #ifndef _RTU_IOCTL_H
 #define _RTU_IOCTL_H
 
-#include "port.h"
+#include "../port.h"
 
 int rtu_port_ioctl(struct rtu_port *port, unsigned int cmd, void __user *arg);
 int rtu_port_get_user(struct rtu_port *port, struct rtu_user __user *arg);

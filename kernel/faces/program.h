@@ -5,7 +5,7 @@
 #include <linux/pid.h>
 #include <linux/types.h>
 
-#include "framer/modbus.h"
+#include "../framer/modbus.h"
 
 /**
  * enum rtu_polling - how far a program is with waiting for one reply

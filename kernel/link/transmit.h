@@ -2,8 +2,8 @@
 #ifndef _RTU_TRANSMIT_H
 #define _RTU_TRANSMIT_H
 
-#include "line.h"
-#include "tap.h"
+#include "../faces/tap.h"
+#include "link.h"
 
 /**
  * struct rtu_transmitter - the frame that is being sent, or was sent last

@@ -4,7 +4,7 @@
 
 #include <linux/poll.h>
 
-#include "line.h"
+#include "../link/link.h"
 #include "program.h"
 #include "queue.h"
 

@@ -4,7 +4,7 @@
 
 #include <linux/kfifo.h>
 
-#include "framer/framer.h"
+#include "../framer/framer.h"
 
 /* A frame takes its own length and 24 bytes. */
 #define RTU_CLIENT_BYTES	2048	/* a long frame */

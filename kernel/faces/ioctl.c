@@ -5,8 +5,8 @@
 #include <linux/math64.h>
 #include <linux/uaccess.h>
 
+#include "../link/tty_core.h"
 #include "ioctl.h"
-#include "tty_core.h"
 
 static u32 rounded_us(u64 ns)
 {

@@ -7,9 +7,9 @@
 #include <linux/poll.h>
 #include <linux/uaccess.h>
 
+#include "../link/tty_core.h"
 #include "faces.h"
 #include "ioctl.h"
-#include "tty_core.h"
 
 /* The most bytes for one call of ->receive_buf(), which bounds the time under the lock. */
 #define RECEIVE_ROOM	512

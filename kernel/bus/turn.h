@@ -2,8 +2,8 @@
 #ifndef _RTU_TURN_H
 #define _RTU_TURN_H
 
+#include "../link/transmit.h"
 #include "exchange.h"
-#include "transmit.h"
 
 /**
  * struct rtu_turn - a task's place in the queue for the bus

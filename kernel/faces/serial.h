@@ -4,7 +4,7 @@
 
 #include <linux/serial.h>
 
-#include "line.h"
+#include "../link/link.h"
 
 /**
  * struct rtu_serial - what one open of /dev/ttyRTUN has been told to be
