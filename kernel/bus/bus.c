@@ -1,355 +1,410 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One write() or transaction, from its place in the queue to its reply. All of
- * it runs in the sender's own task.
+ * The bus's events. Each changes the queue, the outgoing frame or the exchange, and
+ * ends in move_on(), which gives the state, the deadline and the next request.
  */
-#include "../link/tty_core.h"
-#include "bus.h"
+#include <linux/errno.h>
+#include <linux/minmax.h>
 
-/* A lag below this is what asking the driver costs, and is not worth following. */
-#define LAG_MIN_NS	(5 * NSEC_PER_MSEC)
+#include "parts.h"
+#include "trace.h"
 
-/* A frame that leaves this late was held up by the driver, and not by the scheduler. */
-#define HELD_UP_NS	(20 * NSEC_PER_MSEC)
-
-void rtu_bus_init(struct rtu_bus *bus, struct rtu_line *line, struct rtu_taps *taps)
+/* @bus starts out zeroed. The framer's timing must be configured before any event. */
+void rtu_bus_init(struct rtu_bus *bus, const struct rtu_bus_ops *ops, u64 now_ns)
 {
-	bus->line = line;
-	rtu_parties_init(&bus->parties);
-	rtu_transmit_init(&bus->tx, line, taps);
-	rtu_exchange_init(&bus->exchange, line);
-	rtu_turns_init(&bus->turns, &bus->tx, &bus->exchange);
+	bus->ops = ops;
+	bus->deadline_ns = RTU_NEVER;
+	bus->now_ns = now_ns;
+	bus->born_ns = now_ns;
+	/* Nothing is known of the line before now, so the first frame waits too. */
+	bus->sent_ns = now_ns;
+	bus->turns.recheck_ns = RTU_NEVER;
+	INIT_LIST_HEAD(&bus->turns.queue);
+	rtu_framer_init(&bus->framer, ops->emit);
 }
 
-/*
- * Is given whatever the framer emits, and says whether the tty is to go without,
- * and whether it may be our request's @echo.
- */
-bool rtu_bus_hear_locked(struct rtu_bus *bus, struct rtu_frame *frame, bool *echo)
+static void enter(struct rtu_bus *bus, enum rtu_bus_state state, u64 deadline_ns)
 {
-	enum rtu_copy copy = rtu_loopback_judge(&bus->loopback, &bus->line->framer, frame);
-
-	rtu_transmit_hear_locked(&bus->tx, frame);
-	*echo = copy == RTU_COPY_ECHO || copy == RTU_COPY_EITHER;
-	return rtu_exchange_claim_locked(&bus->exchange, frame, copy);
+	bus->state = state;
+	bus->deadline_ns = deadline_ns;
 }
 
-void rtu_bus_expire_locked(struct rtu_bus *bus, u64 now_ns)
+/* Enters the state of the first thing that is still waited for. */
+static void enter_next_state(struct rtu_bus *bus)
 {
-	if (now_ns >= bus->tx.open_ns)
-		rtu_transmit_close_locked(&bus->tx);
-	if (now_ns >= bus->exchange.doubt_ns)
-		rtu_exchange_settle_locked(&bus->exchange);
-}
+	const struct rtu_exchange *x = &bus->exchange;
 
-/* Follows every call that changes the framer or the exchange. */
-void rtu_bus_update_locked(struct rtu_bus *bus)
-{
-	struct rtu_exchange *x = &bus->exchange;
-
-	rtu_line_set_timer_locked(bus->line, min3(rtu_framer_deadline(&bus->line->framer),
-						  bus->tx.open_ns, x->doubt_ns));
-	rtu_transmit_update_locked(&bus->tx);
-	if (x->party && x->party->inbox)
-		rtu_inbox_update_locked(x->party->inbox);
-	if (x->changed && (!bus->turns.active || x->call))
-		rtu_turns_wake_locked(&bus->turns);
-	x->changed = false;
-}
-
-/* @party has shown that its timeout is over. */
-void rtu_bus_give_up_locked(struct rtu_bus *bus, struct rtu_party *party)
-{
-	if (bus->line->gone)
+	if (bus->state == RTU_BUS_SEND || bus->state == RTU_BUS_DOWN)
 		return;
-	rtu_exchange_give_up_locked(&bus->exchange, party);
-	rtu_exchange_cut_locked(&bus->exchange, party);
-	rtu_bus_update_locked(bus);
+	if (bus->out.open_ns)
+		enter(bus, RTU_BUS_OPEN, bus->out.open_ns);
+	else if (x->doubt_ns)
+		enter(bus, RTU_BUS_DOUBT, x->doubt_ns);
+	else if (x->await_ns)
+		enter(bus, RTU_BUS_AWAIT, x->await_ns);
+	else if (x->held_ns)
+		enter(bus, RTU_BUS_HOLD, x->held_ns);
+	else
+		enter(bus, RTU_BUS_FREE, RTU_NEVER);
 }
 
-/* @party has no sender in the queue. */
-void rtu_bus_leave_locked(struct rtu_bus *bus, struct rtu_party *party)
+/* Whether @client's reply has begun to arrive, and may still complete. */
+bool rtu_bus_arriving(const struct rtu_bus *bus, const struct rtu_client *client)
 {
-	rtu_exchange_leave_locked(&bus->exchange, party);
-	if (bus->turns.last == party)
-		bus->turns.last = NULL;
-	rtu_party_leave_locked(&bus->parties, party);
+	return rtu_bus_unanswered(bus, client) &&
+	       (bus->exchange.doubt_ns || rtu_framer_receiving(&bus->framer));
 }
 
-/* Whether @piece belongs to a frame that @party has begun to send. */
-bool rtu_bus_continues_locked(struct rtu_bus *bus, struct rtu_party *party, const u8 *piece,
-			      size_t size)
+static void tell_watcher(struct rtu_bus *bus)
 {
-	return !bus->turns.active && bus->turns.last == party &&
-	       rtu_transmit_continues_locked(&bus->tx, piece, size);
-}
+	struct rtu_client *watcher = bus->watcher;
 
-/* What a new frame says of its party's last request. Returns whether old replies are stale. */
-static bool move_on(struct rtu_bus *bus, struct rtu_turn *turn)
-{
-	struct rtu_exchange *x = &bus->exchange;
-	struct rtu_party *party = turn->party;
-	bool moved_on = rtu_party_is_client(party);
-
-	if (bus->turns.last == party && !bus->turns.active)
-		rtu_transmit_close_locked(&bus->tx);
-	if (moved_on) {
-		rtu_exchange_give_up_locked(x, party);
-	} else if (party->inbox) {
-		moved_on = rtu_inbox_moved_on_locked(party->inbox);
-		turn->guarded = moved_on && rtu_exchange_late_likely_locked(x, turn->address);
+	if (watcher && !rtu_bus_arriving(bus, watcher)) {
+		bus->watcher = NULL;
+		watcher->ops->disappointed(watcher);
 	}
-	/* Those who share /dev/rtuN do not speak for each other's transactions. */
-	if (party->inbox || !(turn->private || x->private))
-		rtu_exchange_cut_locked(x, party);
-	rtu_bus_update_locked(bus);
-	return moved_on;
 }
 
-static void begin_frame(struct rtu_bus *bus, struct rtu_sender *sender)
+static void move_on(struct rtu_bus *bus)
 {
-	u32 echo = rtu_loopback_state(&bus->loopback, &bus->line->framer, ktime_get_ns());
-	unsigned int how = 0;
-	u32 flags = 0;
+	bus->heard = false;
+	enter_next_state(bus);
+	rtu_turn_pick(bus);
+	tell_watcher(bus);
+}
 
-	if (sender->turn.private) {
-		flags = RTU_FLAG_REQUEST | (sender->call ? RTU_FLAG_TRANSACTION : 0);
-		if (echo != RTU_STATE_NO_ECHO && !bus->line->framer.settings.echo)
-			how = echo ? RTU_SEND_ECHO : RTU_SEND_DOUBT;
+void rtu_bus_configure(struct rtu_bus *bus, const struct rtu_settings *settings,
+		       const struct rtu_timing *timing, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	rtu_framer_configure(&bus->framer, settings, timing);
+	move_on(bus);
+}
+
+/* One more caller, or one fewer, keeps back all requests but the unstoppable. */
+void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	bus->stops += change;
+	move_on(bus);
+}
+
+/* The bus lets go of @request. */
+static void finish(struct rtu_bus *bus, struct rtu_request *request, int error)
+{
+	if (request->state == RTU_REQUEST_QUEUED)
+		rtu_turn_unqueue(bus, request);
+	else
+		bus->sending = NULL;
+	if (error && request->state == RTU_REQUEST_QUEUED)
+		trace_rtu_end(bus, request->client, request->address, error);
+	request->state = RTU_REQUEST_DONE;
+	request->error = error;
+	bus->ops->done(request);
+}
+
+/* Fills in what the bytes say of themselves. */
+static void classify(struct rtu_bus *bus, struct rtu_request *request)
+{
+	const struct rtu_framer *framer = &bus->framer;
+	struct rtu_span span = { 0, request->len };
+	const u8 *b;
+	bool valid;
+
+	valid = request->policy & RTU_WHOLE ||
+		rtu_find_frame(request->data, request->len, RTU_CRC_EITHER, &span);
+	b = request->data + span.start;
+	if (!rtu_all_strays(request->data, request->len))
+		request->address = b[0];
+	request->broadcast = valid && modbus_is_broadcast(b);
+	request->asks = request->policy & RTU_PRIVATE ||
+			(valid && rtu_dialog_kind(&framer->dialog, &framer->settings, b, span.len,
+						  true) == RTU_REQUEST);
+}
+
+static void release(struct rtu_bus *bus, struct rtu_client *client)
+{
+	struct rtu_exchange *x = &bus->exchange;
+
+	if (x->client == client)
+		rtu_exchange_shorten(bus, rtu_after_guard(bus, max(bus->now_ns, x->end_ns)));
+}
+
+/* Queues @request. A new frame shows that its client's timeout for the last one is over. */
+void rtu_bus_submit(struct rtu_bus *bus, struct rtu_request *request, u64 now_ns)
+{
+	struct rtu_client *client = request->client;
+	struct rtu_outgoing *out = &bus->out;
+
+	bus->now_ns = now_ns;
+	request->state = RTU_REQUEST_QUEUED;
+	request->queued_ns = now_ns;
+	request->begins = !rtu_bus_continues(bus, client, request->data, request->len);
+	classify(bus, request);
+
+	/* Padding that is written apart gives nothing up, and keeps the bus for its request. */
+	if (request->begins && !rtu_all_strays(request->data, request->len))
+		release(bus, client);
+	if (request->begins && out->client == client && !rtu_all_strays(out->data, out->len))
+		rtu_outgoing_close(bus);
+
+	rtu_turn_queue(bus, request);
+	trace_rtu_queue(bus, request);
+	move_on(bus);
+}
+
+/* Ends @request with @error. If its sending has begun, the frame goes on without it. */
+void rtu_bus_withdraw(struct rtu_bus *bus, struct rtu_request *request, int error, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	if (request->state != RTU_REQUEST_DONE)
+		finish(bus, request, error);
+	move_on(bus);
+}
+
+/* @client has shown that its timeout is over. The bus is free after the guard time. */
+void rtu_bus_release(struct rtu_bus *bus, struct rtu_client *client, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	release(bus, client);
+	move_on(bus);
+}
+
+/* @client no longer wants the reply to its last request. */
+void rtu_bus_disown(struct rtu_bus *bus, struct rtu_client *client, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	rtu_exchange_disown(bus, client);
+	move_on(bus);
+}
+
+/* The bus forgets @client, whose requests are all done. Its last one still holds the bus. */
+void rtu_bus_leave(struct rtu_bus *bus, struct rtu_client *client, u64 now_ns)
+{
+	if (bus->watcher == client)
+		bus->watcher = NULL;
+	rtu_bus_disown(bus, client, now_ns);
+	if (bus->exchange.client == client)
+		bus->exchange.client = NULL;
+	if (bus->out.client == client)
+		bus->out.client = NULL;
+}
+
+/* The bus forgets @account, whose clients have left. Newcomers inherit its place. */
+void rtu_bus_close_account(struct rtu_bus *bus, struct rtu_account *account)
+{
+	struct rtu_exchange *x = &bus->exchange;
+	struct rtu_turns *turns = &bus->turns;
+
+	if (x->account == account) {
+		rtu_turn_charge(bus, account, x->start_ns, x->held_ns);
+		x->account = NULL;
 	}
-	rtu_loopback_unwatch(&bus->loopback);
-	rtu_transmit_begin_locked(&bus->tx, flags, how);
-	bus->asked = false;
+	if (turns->previous == account)
+		turns->previous = NULL;
+	turns->newcomer_ns = max(turns->newcomer_ns, account->turn_ns);
 }
 
-/* The frame has its first piece, and the framer has emitted all that came before it. */
-static void supersede(struct rtu_bus *bus, struct rtu_turn *turn, bool moved_on)
+/* Takes one batch from the driver. */
+void rtu_bus_receive(struct rtu_bus *bus, const u8 *bytes, const u8 *flags, size_t count,
+		     u64 now_ns)
 {
-	bool reply = bus->tx.frame.flags & RTU_FLAG_REPLY;
-	struct rtu_inbox *inbox = turn->party->inbox;
-	struct rtu_exchange *x = &bus->exchange;
-
-	rtu_exchange_settle_locked(x);
-	x->guard_ns = max(x->guard_ns, x->held_ns);
-	rtu_exchange_end_locked(x);
-	x->private = turn->private;
-	rtu_party_sends_locked(turn->party);
-	if (inbox)
-		rtu_inbox_renew_locked(inbox, (moved_on && !reply) ||
-				       bus->line->framer.settings.role == RTU_ROLE_MASTER);
+	bus->now_ns = now_ns;
+	rtu_framer_receive(&bus->framer, bytes, flags, count, now_ns);
+	if (bus->heard)
+		move_on(bus);
+	else
+		tell_watcher(bus);
 }
 
-/* The frame is a valid request, as far as it is written. */
-static void ask(struct rtu_bus *bus, struct rtu_sender *sender)
+/* When to call rtu_bus_expire(), or RTU_NEVER. */
+u64 rtu_bus_deadline(const struct rtu_bus *bus)
 {
-	struct rtu_party *party = sender->turn.party;
-	struct rtu_framer *framer = &bus->line->framer;
-	struct rtu_transmitter *tx = &bus->tx;
-	struct rtu_exchange *x = &bus->exchange;
+	u64 ns = min3(bus->deadline_ns, bus->turns.recheck_ns, rtu_framer_deadline(&bus->framer));
 
-	rtu_loopback_watch(&bus->loopback, framer, &tx->frame,
-			   framer->settings.echo || tx->how & RTU_SEND_ECHO);
-	if (bus->asked) {
-		rtu_exchange_delay_locked(x, tx->frame.end_ns, tx->lag_ns);
+	return bus->turns.next ? min(ns, bus->turns.busy_ns) : ns;
+}
+
+static void end_state(struct rtu_bus *bus)
+{
+	switch (bus->state) {
+	case RTU_BUS_OPEN:
+		rtu_outgoing_close(bus);
+		break;
+	case RTU_BUS_DOUBT:
+		rtu_reply_settle_kept(bus);
+		break;
+	case RTU_BUS_AWAIT:
+		rtu_exchange_time_out(bus);
+		break;
+	default:
+		rtu_exchange_end(bus);
+	}
+}
+
+/* Says that nothing more has arrived by @now_ns. It may be called at any time. */
+void rtu_bus_expire(struct rtu_bus *bus, u64 now_ns)
+{
+	struct rtu_request *next = bus->turns.next;
+
+	bus->now_ns = now_ns;
+	if (next && now_ns >= bus->turns.busy_ns && now_ns < rtu_framer_quiet_ns(&bus->framer, 0)) {
+		bus->framer.counters.tx_busy++;
+		finish(bus, next, -EBUSY);
+	}
+	rtu_framer_expire(&bus->framer, now_ns);
+	for (enter_next_state(bus); now_ns >= bus->deadline_ns; enter_next_state(bus))
+		end_state(bus);
+	move_on(bus);
+}
+
+/* A write that equals its reply is one only if somebody has asked for it. */
+static bool is_slaves_reply(const struct rtu_bus *bus)
+{
+	const struct rtu_frame *frame = &bus->out.frame;
+	const struct rtu_claim *claim = &bus->devices[frame->data[0]].last;
+
+	if (!(frame->flags & RTU_FLAG_REPLY))
+		return false;
+	if (!bus->framer.echo.mirrored || rtu_settings(bus)->role == RTU_ROLE_SLAVE)
+		return true;
+	return claim->count && claim->flags & RTU_CLAIM_FOREIGN;
+}
+
+/* The frame has grown by a piece. */
+static void follow_frame(struct rtu_bus *bus, const struct rtu_request *request)
+{
+	struct rtu_outgoing *out = &bus->out;
+	struct rtu_claim *last;
+
+	if (!out->valid)
 		return;
+	if (is_slaves_reply(bus)) {
+		rtu_reply_sent(bus, &out->frame);
+	} else if (!out->asked) {
+		out->asked = true;
+		rtu_exchange_begin(bus, request);
+	} else if (rtu_bus_unanswered(bus, request->client)) {
+		/* A shorter part has passed the CRC too. */
+		last = &bus->exchange.device->last;
+		*last = rtu_claim_of(rtu_settings(bus)->rules, &out->frame, last->until_ns,
+				     last->flags);
 	}
-	bus->asked = true;
-	rtu_exchange_begin_locked(x, party, sender->call, &tx->frame, tx->lag_ns);
-	if (party->inbox && !x->broadcast)
-		rtu_program_asked(&party->inbox->program, tx->frame.data);
-}
-
-static int send_piece(struct rtu_bus *bus, struct rtu_sender *sender, bool first, bool moved_on)
-{
-	struct rtu_turn *turn = &sender->turn;
-	struct rtu_transmitter *tx = &bus->tx;
-	int err;
-
-	if (bus->line->framer.settings.listen_only)
-		return -EROFS;
-	if (first)
-		begin_frame(bus, sender);
-	/* /dev/rtuN, which alone has no inbox, takes whole frames. */
-	sender->len = rtu_transmit_add_locked(tx, sender->data, sender->len, !turn->party->inbox);
-	sender->end_ns = tx->frame.end_ns;
-	if (first)
-		supersede(bus, turn, moved_on);
-	if (tx->valid && tx->frame.flags & RTU_FLAG_REQUEST)
-		ask(bus, sender);
-	else if (tx->valid)
-		bus->exchange.devices[tx->frame.data[0]].unanswered = 0;
-	rtu_bus_update_locked(bus);
-
-	err = rtu_transmit_write_locked(tx, turn->tty_file, sender->len);
-	if (err)
-		rtu_exchange_end_locked(&bus->exchange);
-	return err;
-}
-
-static int doze(struct rtu_bus *bus, u64 until_ns)
-{
-	return rtu_line_sleep_locked(bus->line, NULL, until_ns, TASK_INTERRUPTIBLE);
 }
 
 /*
- * An RS-485 driver may wait before it sends, and tells us nothing of it. Asking
- * costs a wake-up, and on USB a transfer, so it is done only when in doubt.
+ * Begins to send the next request, which is due, and makes it &rtu_bus.sending.
+ * Returns its bytes for the driver, or NULL if it has failed.
  */
-static int follow_lag(struct rtu_bus *bus, struct rtu_sender *sender)
+const u8 *rtu_bus_start(struct rtu_bus *bus, u64 now_ns)
 {
-	struct rtu_transmitter *tx = &bus->tx;
-	int err;
+	struct rtu_request *request = bus->turns.next;
+	struct rtu_client *client = request->client;
+	struct rtu_outgoing *out = &bus->out;
+	bool had_asked;
 
-	if (!bus->line->tty->ops->wait_until_sent ||
-	    (bus->lag_known && tx->lag_ns < LAG_MIN_NS))
-		return 0;
+	bus->now_ns = now_ns;
+	bus->turns.busy_ns = 0;
+	if (rtu_settings(bus)->listen_only) {
+		rtu_bus_withdraw(bus, request, -EROFS, now_ns);
+		return NULL;
+	}
+	trace_rtu_send(bus, request);
+	request->begins |= bus->state != RTU_BUS_OPEN;
+	rtu_turn_unqueue(bus, request);
+	request->state = RTU_REQUEST_SENDING;
+	client->account->waiting_ns = 0;
+	bus->sending = request;
+	enter(bus, RTU_BUS_SEND, RTU_NEVER);
 
-	err = rtu_transmit_drain_locked(tx, NULL);
-	if (err)
-		return err;
-	bus->lag_known = true;
-	if (tx->lag_ns < LAG_MIN_NS)
-		tx->lag_ns = 0;
-	rtu_exchange_delay_locked(&bus->exchange, tx->frame.end_ns, tx->lag_ns);
-	sender->end_ns += tx->lag_ns;
-	return 0;
+	/* What is too long to be a frame goes on without a gap, as the next. */
+	if (request->begins || out->len == sizeof(out->data))
+		rtu_outgoing_begin(bus, request);
+	had_asked = out->asked;
+	request->len = rtu_outgoing_add(bus, request->data, request->len);
+	request->end_ns = out->frame.end_ns;
+	follow_frame(bus, request);
+	request->asks = out->asked && !had_asked;
+	request->broadcast = request->asks && bus->exchange.broadcast;
+	if (client->ops->started)
+		client->ops->started(client, request, &out->frame);
+	move_on(bus);
+	return out->data + out->len - request->len;
 }
 
-static int wait_for_reply(struct rtu_bus *bus, struct rtu_call *call)
+/* The driver has turned out to hold our last frame still. */
+void rtu_bus_held_up(struct rtu_bus *bus, u64 now_ns)
 {
-	u64 deadline_ns = rtu_after_ms(bus->tx.sent_ns, call->timeout_ms);
-	struct rtu_framer *framer = &bus->line->framer;
-	const struct rtu_timing *timing = &framer->timing;
-	int err = 0;
-
-	while (!err && !call->done && ktime_get_ns() < deadline_ns)
-		err = doze(bus, deadline_ns);
-
-	/* A reply of unknown length may have come in time, and be waiting for silence. */
-	while (!err && !call->done && framer->last_ns <= deadline_ns &&
-	       rtu_framer_deadline(framer) <=
-	       framer->last_ns + timing->t35_ns + timing->char_ns + timing->latency_ns) {
-		err = doze(bus, rtu_framer_deadline(framer));
-		if (err || rtu_tty_input_pending(bus->line->tty))
-			break;
-		rtu_framer_expire(framer, ktime_get_ns());
-	}
-	if (err)
-		return err;
-
-	rtu_exchange_settle_locked(&bus->exchange);
-	if (!call->done && rtu_transmit_abandon_locked(&bus->tx))
-		return -EIO;
-	return -ETIMEDOUT;
+	bus->now_ns = now_ns;
+	rtu_bus_occupy(bus, now_ns);
+	enter(bus, RTU_BUS_SEND, RTU_NEVER);
+	move_on(bus);
 }
 
-/* The request is with the driver. */
-static int finish_call(struct rtu_bus *bus, struct rtu_sender *sender)
+/* The driver has all of the frame, which leaves the wire @lag_ns after &rtu_bus.sent_ns. */
+void rtu_bus_sent(struct rtu_bus *bus, u64 lag_ns, u64 now_ns)
 {
-	struct rtu_counters *counters = &bus->line->framer.counters;
-	struct rtu_call *call = sender->call;
-	int err;
+	u64 end_ns = bus->sent_ns + lag_ns;
 
-	counters->transactions++;
-	err = follow_lag(bus, sender);
-	if (bus->exchange.broadcast)
-		return err == -ERESTARTSYS ? 0 : err;
-
-	err = err ?: wait_for_reply(bus, call);
-	if (call->done)
-		return call->reply->len ? 0 : -EOVERFLOW;
-	if (err == -ETIMEDOUT) {
-		counters->timeouts++;
-		bus->lag_known = false;
+	bus->now_ns = now_ns;
+	rtu_echo_postpone(&bus->framer, end_ns);
+	if (bus->out.asked)
+		rtu_exchange_postpone(bus, end_ns);
+	rtu_outgoing_taken(bus);
+	if (bus->sending) {
+		bus->sending->end_ns = end_ns;
+		finish(bus, bus->sending, 0);
 	}
-	return err == -ERESTARTSYS ? -EINTR : err;
+	enter(bus, RTU_BUS_FREE, RTU_NEVER);
+	move_on(bus);
 }
 
-/*
- * On N_TTY a write() would not have waited for its own late reply, its own frame
- * or the gap, so a signal during those is no error.
- */
-static int unseen(const struct rtu_turn *turn, int err)
+/* The driver does not take or send bytes. The request that has waited for it fails. */
+void rtu_bus_stalled(struct rtu_bus *bus, u64 now_ns)
 {
-	return err == -ERESTARTSYS && turn->party->inbox ? -ERESTARTNOINTR : err;
+	struct rtu_request *request = bus->sending ?: bus->turns.next;
+	struct rtu_exchange *x = &bus->exchange;
+
+	bus->now_ns = now_ns;
+	bus->framer.counters.tx_stalled++;
+	if (!request && bus->state == RTU_BUS_SEND && bus->turns.count)
+		request = list_first_entry(&bus->turns.queue, struct rtu_request, node);
+	if (request)
+		finish(bus, request, -EIO);
+
+	rtu_echo_unsent(&bus->framer);
+	bus->out.unshown = false;
+	bus->out.open_ns = 0;
+	if (x->client)
+		rtu_exchange_disown(bus, x->client);
+	rtu_exchange_end(bus);
+	enter(bus, RTU_BUS_FREE, RTU_NEVER);
+	move_on(bus);
 }
 
-static int wait_to_send(struct rtu_bus *bus, struct rtu_sender *sender)
+/* Ends every request with @error. */
+void rtu_bus_fail_all(struct rtu_bus *bus, int error, u64 now_ns)
 {
-	struct rtu_turn *turn = &sender->turn;
-	struct rtu_transmitter *tx = &bus->tx;
-	u64 heard_ns, due_ns;
-	int err;
+	struct list_head *queue = &bus->turns.queue;
 
-	for (;;) {
-		err = rtu_turn_wait_locked(&bus->turns, turn);
-		if (err)
-			return bus->turns.last == turn->party ? unseen(turn, err) : err;
-
-		rtu_transmit_close_locked(tx);
-		heard_ns = bus->line->framer.last_ns;
-		due_ns = max(tx->sent_ns, ktime_get_ns()) + HELD_UP_NS;
-		err = rtu_transmit_wait_locked(tx, turn->tty_file, sender->len);
-		if (err || !bus->exchange.device || tx->sent_ns <= due_ns)
-			return bus->line->framer.last_ns == heard_ns ? unseen(turn, err) : err;
-
-		/* The last request has only just left, so its hold begins anew. */
-		rtu_exchange_delay_locked(&bus->exchange, tx->sent_ns, 0);
-		bus->turns.active = NULL;
-	}
+	bus->now_ns = now_ns;
+	if (bus->sending)
+		finish(bus, bus->sending, error);
+	while (!list_empty(queue))
+		finish(bus, list_first_entry(queue, struct rtu_request, node), error);
+	if (bus->state == RTU_BUS_SEND)
+		enter(bus, RTU_BUS_FREE, RTU_NEVER);
+	move_on(bus);
 }
 
-static int send_in_turn(struct rtu_bus *bus, struct rtu_sender *sender)
+/* Decides on all that is pending. No request may be submitted afterwards. */
+void rtu_bus_shut_down(struct rtu_bus *bus, u64 now_ns)
 {
-	struct rtu_turn *turn = &sender->turn;
-	bool moved_on;
-	int err;
-
-	if (rtu_bus_continues_locked(bus, turn->party, sender->data, sender->len)) {
-		bus->turns.active = turn;
-		return send_piece(bus, sender, false, false);
-	}
-	/* Its frame has been closed meanwhile, and by itself it is none. */
-	if (sender->rest) {
-		bus->line->framer.counters.tx_invalid += sender->len;
-		return 0;
-	}
-
-	moved_on = move_on(bus, turn);
-	err = wait_to_send(bus, sender) ?: send_piece(bus, sender, true, moved_on);
-	if (sender->call && sender->end_ns) {
-		err = err ?: finish_call(bus, sender);
-		rtu_exchange_give_up_locked(&bus->exchange, turn->party);
-		bus->exchange.call = NULL;
-	}
-	return err;
-}
-
-/* Sends @sender's bytes in their turn and, for a transaction, waits for the reply. */
-int rtu_bus_send(struct rtu_bus *bus, struct rtu_sender *sender)
-{
-	struct rtu_turn *turn = &sender->turn;
-	bool tty = turn->tty_file;
-	int err;
-
-	turn->address = sender->data[0];
-	turn->private = sender->call || rtu_party_is_client(turn->party);
-
-	spin_lock_bh(&bus->line->lock);
-	if (rtu_line_down_locked(bus->line)) {
-		err = tty ? -EIO : -ENODEV;
-	} else if (bus->line->framer.settings.listen_only) {
-		err = -EROFS;
-	} else {
-		bus->tx.tty_writers += tty;
-		rtu_turn_queue_locked(&bus->turns, turn);
-		err = send_in_turn(bus, sender);
-		if (err == -EIO)
-			rtu_loopback_unsent(&bus->loopback);
-		rtu_bus_update_locked(bus);
-		rtu_turn_end_locked(&bus->turns, turn);
-		bus->tx.tty_writers -= tty;
-	}
-	spin_unlock_bh(&bus->line->lock);
-	return err;
+	rtu_bus_fail_all(bus, -ENODEV, now_ns);
+	rtu_outgoing_close(bus);
+	rtu_framer_finish(&bus->framer);
+	rtu_exchange_end(bus);
+	bus->exchange.device = NULL;
+	enter(bus, RTU_BUS_DOWN, RTU_NEVER);
+	move_on(bus);
 }

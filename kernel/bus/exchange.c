@@ -1,331 +1,288 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * For how long a request keeps the bus, and who gets the reply.
+ * For how long a request holds the bus, unless its reply comes first:
  *
- * A request holds the bus until its reply comes, or for at most:
+ *  a broadcast			turnaround_ms
+ *  with its own timeout	that timeout and guard_ms, even if its client leaves
+ *  a read of an absent device	1.25 times the usual response time, but now and
+ *				then all of hold_ms
+ *  any other			hold_ms and guard_ms
  *
- *  a transaction	its timeout and the guard time, even if its caller leaves
- *  a written request	the hold time, in place of a timeout, and the guard time
- *  a broadcast		the turnaround time
- *
- * A reply belongs to whoever asked its address last. The replies to transactions
- * and to /dev/ttyRTUN are private; all other frames go to the tty.
+ * Another master's request holds the bus too. Either leaves a claim on its address,
+ * which lasts for hold_ms and guard_ms however soon the bus is free.
  */
-#include "exchange.h"
-#include "piece.h"
+#include <linux/errno.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
 
-void rtu_exchange_init(struct rtu_exchange *x, struct rtu_line *line)
+#include "parts.h"
+#include "trace.h"
+
+/* How often an absent device gets all of the hold; and how often at most, after damage. */
+#define FULL_HOLD_EVERY_MS		50000
+#define FULL_HOLD_AFTER_DAMAGE_MS	10000
+
+static u32 hold_ms(const struct rtu_bus *bus)
 {
-	x->line = line;
-	x->doubt_ns = RTU_NEVER;
+	return rtu_settings(bus)->hold_ms;
 }
 
-static const struct rtu_settings *settings(const struct rtu_exchange *x)
+/* How long a device that is there takes to begin its reply, and a quarter more. */
+static u64 brief_hold_ns(const struct rtu_bus *bus)
 {
-	return &x->line->framer.settings;
+	const struct rtu_timing *timing = &bus->framer.timing;
+
+	return bus->usual_ns ? bus->usual_ns * 5 / 4 : timing->t35_ns + timing->latency_ns;
 }
 
-static struct rtu_counters *counters(const struct rtu_exchange *x)
+/* A slow device that has woken answers into the next exchange, which is heard as damage. */
+static bool full_hold_is_due(const struct rtu_bus *bus, const struct rtu_device *device)
 {
-	return &x->line->framer.counters;
+	bool damage = bus->damage_ns > device->asked_ns && bus->damage_ns < device->last.until_ns;
+
+	return bus->now_ns >= rtu_after_ms(device->full_hold_ns, damage ?
+					   FULL_HOLD_AFTER_DAMAGE_MS : FULL_HOLD_EVERY_MS);
 }
 
-/* A party pays for its whole hold at once, and gets back what it does not use. */
-static void hold_until(struct rtu_exchange *x, u64 ns)
+/* Until when a request that has no timeout of its own is waited for. */
+static u64 assumed_timeout_ns(struct rtu_bus *bus, struct rtu_device *device,
+			      const struct rtu_frame *request)
 {
-	if (x->party) {
-		*x->party->account_ns += ns - x->held_ns;
-		x->party->user.bus_ns += ns - x->held_ns;
+	u64 hold_end_ns = rtu_after_ms(request->end_ns, hold_ms(bus));
+	bool in_vain = rtu_device_absent(device) && modbus_reads(request->data[1]);
+
+	if (in_vain && !full_hold_is_due(bus, device))
+		return min(hold_end_ns, request->end_ns + brief_hold_ns(bus));
+	device->full_hold_ns = bus->now_ns;
+	return in_vain ? hold_end_ns : rtu_after_guard(bus, hold_end_ns);
+}
+
+static void count_unanswered(struct rtu_device *device, u8 address)
+{
+	if (address != MODBUS_BROADCAST && device->unanswered < U8_MAX)
+		device->unanswered++;
+}
+
+static struct rtu_claim our_claim(const struct rtu_bus *bus)
+{
+	const struct rtu_exchange *x = &bus->exchange;
+	u64 until_ns = rtu_after_ms(x->end_ns, max(hold_ms(bus), x->timeout_ms));
+	u8 flags = 0;
+
+	if (x->policy & RTU_PRIVATE)
+		flags |= RTU_CLAIM_PRIVATE;
+	if (x->policy & RTU_TIMED)
+		flags |= RTU_CLAIM_TRANSACTION;
+	if (x->broadcast)
+		flags |= RTU_CLAIM_BROADCAST;
+	return rtu_claim_of(rtu_settings(bus)->rules, &bus->out.frame,
+			    x->broadcast ? x->held_ns : rtu_after_guard(bus, until_ns), flags);
+}
+
+static void set_hold(struct rtu_bus *bus)
+{
+	struct rtu_exchange *x = &bus->exchange;
+
+	if (x->broadcast) {
+		x->held_ns = rtu_after_ms(x->end_ns, rtu_settings(bus)->turnaround_ms);
+	} else if (x->policy & RTU_TIMED) {
+		x->await_ns = rtu_after_ms(x->end_ns, x->timeout_ms);
+		x->held_ns = rtu_after_guard(bus, x->await_ns);
+	} else {
+		x->await_ns = assumed_timeout_ns(bus, x->device, &bus->out.frame);
+		x->held_ns = x->await_ns;
 	}
-	x->changed |= ns < x->held_ns;
-	x->held_ns = ns;
 }
 
-static void doubt_until(struct rtu_exchange *x, u64 ns)
+/* The outgoing frame is a valid request. Its reply may come before the driver returns. */
+void rtu_exchange_begin(struct rtu_bus *bus, const struct rtu_request *request)
 {
-	x->doubt_ns = ns;
-	if (x->party && x->party->inbox)
-		x->party->inbox->doubting = ns != RTU_NEVER;
-}
+	const struct rtu_frame *frame = &bus->out.frame;
+	struct rtu_client *client = request->client;
+	struct rtu_exchange *x = &bus->exchange;
+	u8 address = frame->data[0];
+	struct rtu_claim claim;
 
-static void drop_doubtful(struct rtu_exchange *x)
-{
-	if (x->doubt_ns != RTU_NEVER && !(x->doubtful.flags & RTU_FLAG_MAYBE_ECHO))
-		counters(x)->stale++;
-	doubt_until(x, RTU_NEVER);
-}
+	rtu_exchange_end(bus);
+	rtu_exchange_disown(bus, client);
+	x->client = client;
+	x->account = client->account;
+	x->device = rtu_device_at(bus, address);
+	x->policy = request->policy;
+	x->timeout_ms = request->timeout_ms;
+	x->broadcast = x->policy & RTU_TIMED ? address == MODBUS_BROADCAST :
+					       modbus_is_broadcast(frame->data);
+	x->hopeless = x->device->last.count;
+	x->start_ns = frame->start_ns;
+	x->end_ns = frame->end_ns;
+	set_hold(bus);
 
-/* The last request is answered, replaced or has failed, and frees the bus. */
-void rtu_exchange_end_locked(struct rtu_exchange *x)
-{
-	struct rtu_inbox *inbox = x->party ? x->party->inbox : NULL;
-
-	hold_until(x, min(x->held_ns, ktime_get_ns()));
-	drop_doubtful(x);
-	if (inbox) {
-		inbox->awaiting = false;
-		rtu_inbox_update_locked(inbox);
-	}
-	x->party = NULL;
-	x->device = NULL;
-	x->changed = true;
-}
-
-/* @party no longer wants the reply to its last request. */
-void rtu_exchange_give_up_locked(struct rtu_exchange *x, struct rtu_party *party)
-{
-	struct rtu_device *device = &x->devices[party->address];
-
-	party->user.timeouts += party->waiting;
-	party->waiting = false;
-	if (device->asker == party)
-		device->asker = NULL;
-}
-
-static void count_request(struct rtu_exchange *x, u8 address)
-{
-	if (address != MODBUS_BROADCAST && x->devices[address].unanswered < U8_MAX)
-		x->devices[address].unanswered++;
-}
-
-/* The reply may come before the driver returns, so this is done before it is called. */
-void rtu_exchange_begin_locked(struct rtu_exchange *x, struct rtu_party *party,
-			       struct rtu_call *call, const struct rtu_frame *request, u64 lag_ns)
-{
-	struct rtu_device *device = &x->devices[request->data[0]];
-	u32 ms = (call ? call->timeout_ms : settings(x)->hold_ms) + settings(x)->guard_ms;
-
-	x->party = party;
-	x->device = device;
-	x->call = call;
-	x->broadcast = call ? request->data[0] == MODBUS_BROADCAST :
-			      rtu_is_broadcast(request->data);
-	x->end_ns = request->end_ns;
-	x->lag_ns = lag_ns;
-	x->spoilt = false;
-	x->held_ns = request->start_ns;
-	hold_until(x, rtu_after_ms(x->end_ns + lag_ns,
-				   x->broadcast ? settings(x)->turnaround_ms : ms));
-
-	rtu_exchange_give_up_locked(x, party);
-	party->user.requests++;
-	party->waiting = !x->broadcast;
-	party->address = request->data[0];
-	if (party->inbox)
-		party->inbox->awaiting = true;
-	if (party->inbox || call)
-		count_request(x, party->address);
-
-	device->missed = device->function && !x->broadcast;
-	device->twice = device->missed && request->start_ns < device->due_ns;
-	device->function = request->data[1];
-	device->asker = party;
-	device->due_ns = x->held_ns;
-	device->private = x->private;
-	device->transaction = call;
-}
-
-/* The request has turned out to end later than was thought. */
-void rtu_exchange_delay_locked(struct rtu_exchange *x, u64 end_ns, u64 lag_ns)
-{
-	if (!x->device)
+	client->address = address;
+	client->account->requests++;
+	bus->framer.counters.transactions += !!(x->policy & RTU_TIMED);
+	if (x->broadcast)
+		trace_rtu_end(bus, client, address, 0);
+	if (x->broadcast && x->policy & RTU_TIMED)
 		return;
-	hold_until(x, x->held_ns + end_ns + lag_ns - x->end_ns - x->lag_ns);
-	x->device->due_ns = x->held_ns;
+
+	claim = our_claim(bus);
+	rtu_device_asked(x->device, &claim, x->end_ns, bus->now_ns);
+	x->device->client = client;
+	x->device->asker = client->account->id;
+	if (!(x->policy & RTU_UNCOUNTED))
+		count_unanswered(x->device, address);
+}
+
+/* The request has turned out to leave the wire at @end_ns. Its hold counts from then. */
+void rtu_exchange_postpone(struct rtu_bus *bus, u64 end_ns)
+{
+	struct rtu_exchange *x = &bus->exchange;
+	struct rtu_device *device = x->device;
+	u64 late_ns = end_ns - x->end_ns;
+
+	if (!device || end_ns <= x->end_ns)
+		return;
 	x->end_ns = end_ns;
-	x->lag_ns = lag_ns;
-}
+	if (x->await_ns)
+		x->await_ns += late_ns;
+	if (x->held_ns)
+		x->held_ns += late_ns;
+	else
+		x->held_ns = max(device->last.until_ns, x->start_ns) + late_ns;
 
-/* @party has shown that its timeout is over, so only the guard time is left of its hold. */
-void rtu_exchange_cut_locked(struct rtu_exchange *x, struct rtu_party *party)
-{
-	u64 from_ns = max(ktime_get_ns(), x->end_ns + x->lag_ns);
-
-	if (x->party != party || x->broadcast)
+	if (device->last.flags & RTU_CLAIM_FOREIGN)
 		return;
-	hold_until(x, min(x->held_ns, rtu_after_ms(from_ns, settings(x)->guard_ms)));
-	if (x->spoilt)
-		x->device->due_ns = x->held_ns;
+	if (device->silent_ns == device->last.until_ns)
+		device->silent_ns += late_ns;
+	device->last.until_ns += late_ns;
+	device->asked_ns = end_ns;
 }
 
-void rtu_exchange_leave_locked(struct rtu_exchange *x, struct rtu_party *party)
+/* Frees the bus at @ns, unless it is free sooner. A request's own timeout is never cut. */
+void rtu_exchange_shorten(struct rtu_bus *bus, u64 ns)
 {
-	/* Or a program that opens anew for each request would never pay for its timeouts. */
-	if (party->user.requests && x->devices[party->address].function)
-		x->devices[party->address].debt_ns = *party->account_ns;
-	rtu_exchange_give_up_locked(x, party);
-	if (x->party == party)
-		x->party = NULL;
-}
+	struct rtu_exchange *x = &bus->exchange;
 
-/*
- * Whether the reply to the last request is worth waiting for, though its program
- * has gone on to @next_address. Neither a scan nor a dead device is slowed down.
- */
-bool rtu_exchange_late_likely_locked(const struct rtu_exchange *x, u8 next_address)
-{
-	const struct rtu_device *device = x->device;
-
-	return device && !x->broadcast && !device->missed && !x->spoilt &&
-	       (device->heard || device == &x->devices[next_address]);
-}
-
-static void show_caller(struct rtu_call *call, const struct rtu_frame *frame)
-{
-	memset(call->reply, 0, sizeof(*call->reply));
-	if (frame->len <= RTU_FRAME_MAX)
-		rtu_record_fill(call->reply, frame);
-}
-
-/* @frame is @device's reply. Says whether the tty is to go without. */
-static bool answer(struct rtu_exchange *x, struct rtu_device *device, struct rtu_frame *frame)
-{
-	struct rtu_party *asker = device->asker;
-
-	if (asker)
-		asker->waiting = false;
-	if (device->transaction)
-		frame->flags |= RTU_FLAG_TRANSACTION;
-
-	if (!device->private) {
-		/* It is the tty's, like any other frame. */
-	} else if (device == x->device && x->call) {
-		show_caller(x->call, frame);
-		x->call->done = true;
-	} else if (asker && asker->inbox) {
-		rtu_inbox_add_locked(asker->inbox, frame, RTU_INBOX_ASKED);
-	} else {
-		frame->flags |= RTU_FLAG_LATE;
-		counters(x)->late_replies++;
-	}
-
-	device->asker = NULL;
-	if (!device->twice)
-		device->due_ns = 0;
-	device->debt_ns = 0;
-	device->function = 0;
-	device->unanswered = 0;
-	x->changed = true;
-	/* The other devices need their turnaround time all the same. */
-	if (device == x->device && !x->broadcast)
-		rtu_exchange_end_locked(x);
-	return device->private;
-}
-
-/* A pty has no pace, and no latency unless the settings give it one. */
-static bool on_a_wire(const struct rtu_exchange *x)
-{
-	return x->line->tty->driver->type != TTY_DRIVER_TYPE_PTY;
-}
-
-/* Whether a copy of the request was whole before a reply could be. */
-static bool too_early(const struct rtu_exchange *x, const struct rtu_frame *copy)
-{
-	u64 char_ns = x->line->framer.timing.char_ns;
-
-	return on_a_wire(x) && copy->end_ns + char_ns >= x->end_ns &&
-	       copy->end_ns < x->end_ns + x->lag_ns + copy->len * char_ns;
-}
-
-/* Whether it came while the port could still have been sitting on an echo. */
-static bool in_time_for_echo(const struct rtu_exchange *x, const struct rtu_frame *copy)
-{
-	const struct rtu_timing *timing = &x->line->framer.timing;
-
-	if (!on_a_wire(x) && settings(x)->latency_us == RTU_AUTO)
-		return copy->end_ns < x->end_ns;
-	return copy->end_ns < x->end_ns + x->lag_ns + timing->latency_ns + timing->t35_ns;
-}
-
-/* Nothing better has come than the doubtful frame, if there is one. */
-void rtu_exchange_settle_locked(struct rtu_exchange *x)
-{
-	struct rtu_frame *frame = &x->doubtful;
-
-	if (x->doubt_ns == RTU_NEVER)
+	if (x->broadcast)
 		return;
-	doubt_until(x, RTU_NEVER);
+	if (!(x->policy & RTU_TIMED))
+		x->await_ns = min(x->await_ns, ns);
+	x->held_ns = min(x->held_ns, max(x->await_ns, ns));
+}
 
-	if (!(frame->flags & RTU_FLAG_MAYBE_ECHO)) {
-		x->device->odd = true;
-	} else if (!too_early(x, frame)) {
-		x->trusting = true;
-		if (!in_time_for_echo(x, frame))
-			frame->flags &= ~RTU_FLAG_MAYBE_ECHO;
-	} else {
-		if (x->call)
-			show_caller(x->call, frame);
+/* Ends the client's wait for the reply, if it is waiting. */
+void rtu_exchange_stop_waiting(struct rtu_bus *bus, bool answered)
+{
+	struct rtu_exchange *x = &bus->exchange;
+	struct rtu_client *client = x->client;
+
+	if (!x->await_ns)
+		return;
+	x->await_ns = 0;
+	client->account->timeouts += !answered;
+	trace_rtu_end(bus, client, client->address, answered ? 0 : -ETIMEDOUT);
+	if (!answered && x->policy & RTU_TIMED)
+		client->ops->timed_out(client);
+}
+
+/* For how much longer a reply is waited for that was under way at the deadline; or 0. */
+static u64 grace_end_ns(const struct rtu_bus *bus)
+{
+	const struct rtu_timing *timing = &bus->framer.timing;
+	const struct rtu_exchange *x = &bus->exchange;
+	const struct rtu_framer *framer = &bus->framer;
+	u64 silent_ns = framer->last_ns + timing->t35_ns + timing->char_ns + timing->latency_ns;
+	u64 longest_ns = RTU_LONG_FRAME_MAX * timing->char_ns;
+
+	/* A reply of unknown length may be whole, and waiting for silence. */
+	if (x->policy & RTU_TIMED)
+		return framer->last_ns <= rtu_after_ms(x->end_ns, x->timeout_ms) &&
+		       rtu_framer_deadline(framer) <= silent_ns ? silent_ns : 0;
+	if (bus->now_ns > rtu_after_guard(bus, rtu_after_ms(x->end_ns, hold_ms(bus))) + longest_ns)
+		return 0;
+	return rtu_framer_receiving(framer) ? silent_ns : 0;
+}
+
+/* The deadline of the wait for a reply has come. */
+void rtu_exchange_time_out(struct rtu_bus *bus)
+{
+	struct rtu_exchange *x = &bus->exchange;
+	u64 ns = grace_end_ns(bus);
+
+	if (ns > bus->now_ns) {
+		x->await_ns = ns;
+		x->held_ns = max(x->held_ns, ns);
+		x->device->last.until_ns = max(x->device->last.until_ns, ns);
 		return;
 	}
-	answer(x, x->device, frame);
+	if (x->policy & RTU_TIMED)
+		rtu_exchange_disown(bus, x->client);
+	rtu_exchange_stop_waiting(bus, false);
 }
 
-/* Keeps @frame back for the guard time, unless such a frame has been the reply before. */
-static void doubt(struct rtu_exchange *x, const struct rtu_frame *frame, bool usual)
+/* @client no longer wants the reply to its last request. The claim and the hold stay. */
+void rtu_exchange_disown(struct rtu_bus *bus, struct rtu_client *client)
 {
-	drop_doubtful(x);
-	x->doubtful = *frame;
-	x->doubtful.data = memcpy(x->doubtful_data, frame->data, frame->len);
-	doubt_until(x, min(rtu_after_ms(ktime_get_ns(), settings(x)->guard_ms), x->held_ns));
-	if (usual)
-		rtu_exchange_settle_locked(x);
-}
+	struct rtu_device *device = &bus->devices[client->address];
 
-static bool is_due(const struct rtu_exchange *x, const struct rtu_device *device,
-		   const struct rtu_frame *frame)
-{
-	return device->function && (frame->data[1] & ~MODBUS_EXCEPTION) == device->function &&
-	       (device == x->device || device->asker || frame->end_ns < device->due_ns) &&
-	       !(device->transaction && frame->data[0] == MODBUS_BROADCAST);
-}
-
-/* Whether a client's device may have sent @frame, with another address or function. */
-static bool is_odd_reply(const struct rtu_exchange *x, const struct rtu_frame *frame)
-{
-	const struct rtu_device *source = &x->devices[frame->data[0]], *asked = x->device;
-
-	if (!x->party || !rtu_party_is_client(x->party) || frame->end_ns > x->held_ns)
-		return false;
-	if (!(frame->flags & RTU_FLAG_REPLY) &&
-	    rtu_expected_length(settings(x)->rules, RTU_REPLY, frame->data, frame->len) !=
-	    frame->len && rtu_expected_length(settings(x)->rules, RTU_REQUEST, frame->data,
-					      frame->len))
-		return false;
-	/* A device that owes a reply is more likely to be giving that. */
-	if (source == asked)
-		return !asked->missed;
-	return !source->function && frame->end_ns >= source->due_ns && !asked->heard &&
-	       (frame->data[1] & ~MODBUS_EXCEPTION) == asked->function;
-}
-
-/* Offers what has come to whoever awaits a reply, and says whether the tty is to go without. */
-bool rtu_exchange_claim_locked(struct rtu_exchange *x, struct rtu_frame *frame, enum rtu_copy copy)
-{
-	struct rtu_device *device = &x->devices[frame->data[0]];
-
-	if (frame->type != RTU_RECORD_RX) {
-		x->spoilt |= device == x->device && frame->len >= RTU_FRAME_MIN &&
-			     frame->reason != RTU_REASON_ECHO && frame->reason != RTU_REASON_STRAY;
-		return true;
+	if (device->client == client) {
+		device->client = NULL;
+		rtu_device_time_out(device);
 	}
-	if (copy == RTU_COPY_ECHO)
-		return x->private;
-	if (frame->flags & RTU_FLAG_REQUEST)
-		count_request(x, frame->data[0]);
-	else if (copy != RTU_COPY_EITHER)
-		device->unanswered = 0;
+	if (bus->exchange.client == client)
+		rtu_exchange_stop_waiting(bus, false);
+}
 
-	if (copy == RTU_COPY_EITHER && x->private && x->device) {
-		frame->flags |= RTU_FLAG_MAYBE_ECHO | (x->call ? RTU_FLAG_TRANSACTION : 0);
-		doubt(x, frame, x->trusting);
-		return true;
+/* Frees the bus now. */
+void rtu_exchange_end(struct rtu_bus *bus)
+{
+	struct rtu_exchange *x = &bus->exchange;
+
+	rtu_reply_drop_kept(bus);
+	rtu_exchange_stop_waiting(bus, false);
+	x->held_ns = 0;
+	if (x->account)
+		rtu_turn_charge(bus, x->account, x->start_ns, bus->now_ns);
+	x->account = NULL;
+}
+
+/* Nothing tells us another master's timeout, so only a device that answers is waited for. */
+static u64 other_hold_ns(const struct rtu_bus *bus, const struct rtu_device *device,
+			 const struct rtu_frame *request)
+{
+	if (modbus_is_broadcast(request->data))
+		return rtu_after_ms(request->end_ns, rtu_settings(bus)->turnaround_ms);
+	if (rtu_device_absent(device))
+		return request->end_ns + brief_hold_ns(bus);
+	if (!device->heard)
+		return rtu_after_guard(bus, request->end_ns);
+	return device->last.until_ns;
+}
+
+/* A request has been heard that is no echo. */
+void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *request)
+{
+	u64 until_ns = rtu_after_guard(bus, rtu_after_ms(request->end_ns, hold_ms(bus)));
+	struct rtu_device *device = rtu_device_at(bus, request->data[0]);
+	struct rtu_other_master *other = &bus->other;
+	struct rtu_claim claim;
+	u64 held_ns;
+
+	memcpy(other->request, request->data, sizeof(other->request));
+	claim = rtu_claim_of(rtu_settings(bus)->rules, request, until_ns, RTU_CLAIM_FOREIGN);
+	count_unanswered(device, request->data[0]);
+
+	/* A copy of our own open request may be a late echo. If not, its reply does for both. */
+	if (device->client && rtu_claims_identical(&device->last, &claim)) {
+		rtu_claim_merge(&device->earlier, &claim, bus->now_ns);
+		return;
 	}
-	if ((frame->flags & RTU_FLAG_REPLY || copy == RTU_COPY_REPLY) && is_due(x, device, frame)) {
-		device->heard = true;
-		return answer(x, device, frame);
-	}
-	if (!is_odd_reply(x, frame))
-		return false;
-	doubt(x, frame, x->device->odd);
-	return true;
+	bus->framer.counters.other_requests++;
+	other->heard_ns = bus->now_ns;
+	if (!modbus_is_broadcast(request->data))
+		rtu_device_asked(device, &claim, request->end_ns, bus->now_ns);
+
+	/* Unanswered requests in a row do not add up, or they could keep us out for good. */
+	held_ns = other_hold_ns(bus, device, request);
+	other->held_ns = bus->now_ns < other->held_ns ? min(other->held_ns, held_ns) : held_ns;
 }

@@ -1,226 +1,236 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Who sends next.
+ * Who sends next, and when.
  *
- * The sender whose account shows the least time on the bus goes first, and among
- * equals the earliest. An idle account saves nothing up. Each open of
- * /dev/ttyRTUN has an account; the other two faces share one.
+ * A request is ready once its device may be asked. Of those that are ready, the one
+ * whose account has the earliest place is next. It goes once the bus is free, or at
+ * once if the bus is held only for a request that its own client has given up on.
  *
- * Only the sender that is next sleeps with a timeout. The others wait to be woken.
+ * An account's place is the time at which it began to wait. But after an exchange it
+ * first yields for as long as that took, to each request that was waiting.
  */
-#include <linux/sched/signal.h>
+#include <linux/math64.h>
+#include <linux/minmax.h>
 
-#include "../link/tty_core.h"
-#include "turn.h"
+#include "parts.h"
 
-/* A sender that is ahead of the last one leaves it this share of its lead to come back in. */
-#define COURTESY_SHIFT	4
-#define COURTESY_MAX_NS	(50 * NSEC_PER_MSEC)
+/* If the previous account has the earlier place, wait 1/16 of the difference for it. */
+#define COURTESY_SHIFT		4
+#define COURTESY_MAX_NS		(50 * NSEC_PER_MSEC)
 
-void rtu_turns_init(struct rtu_turns *turns, const struct rtu_transmitter *tx,
-		    const struct rtu_exchange *exchange)
+/* On top of what the line's own timing explains, before a wait for it is given up. */
+#define PATIENCE_NS		NSEC_PER_SEC
+
+void rtu_turn_queue(struct rtu_bus *bus, struct rtu_request *request)
 {
-	turns->line = tx->line;
-	turns->tx = tx;
-	turns->exchange = exchange;
-	INIT_LIST_HEAD(&turns->queue);
-}
+	struct rtu_account *account = request->client->account;
+	struct rtu_turns *turns = &bus->turns;
 
-static u64 account_ns(const struct rtu_turn *turn)
-{
-	return *turn->party->account_ns;
-}
-
-/*
- * A device that may yet answer an earlier request is not asked if that or the new
- * one is a client's. Other devices are asked meanwhile.
- */
-static u64 ready_ns(const struct rtu_turns *turns, const struct rtu_turn *turn, u64 now_ns)
-{
-	const struct rtu_device *device = &turns->exchange->devices[turn->address];
-
-	if (rtu_party_is_client(turn->party) || (device->private && !device->transaction))
-		return max(now_ns, device->due_ns);
-	return now_ns;
-}
-
-static struct rtu_turn *pick(struct rtu_turns *turns, u64 now_ns)
-{
-	struct rtu_turn *turn, *best = NULL;
-	u64 best_ns = RTU_NEVER;
-
-	list_for_each_entry(turn, &turns->queue, node) {
-		u64 ns = ready_ns(turns, turn, now_ns);
-
-		if (turns->pauses && !turn->tty_file)
-			continue;
-		if (!best || ns < best_ns ||
-		    (ns == best_ns && account_ns(turn) < account_ns(best))) {
-			best = turn;
-			best_ns = ns;
-		}
+	/* Opening again earns nothing. */
+	if (!account->turn_ns)
+		account->turn_ns = turns->newcomer_ns;
+	/* A write that a signal has restarted keeps its place. */
+	if (!account->waiting_ns) {
+		account->waiting_ns = bus->now_ns;
+		account->turn_ns = max(account->turn_ns, bus->now_ns);
 	}
-	return best;
+	if (request->policy & RTU_PRIVATE)
+		bus->devices[request->address].private_requests++;
+	list_add_tail(&request->node, &turns->queue);
+	turns->count++;
+}
+
+void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request)
+{
+	if (request->policy & RTU_PRIVATE)
+		bus->devices[request->address].private_requests--;
+	list_del(&request->node);
+	bus->turns.count--;
+	if (bus->turns.next == request)
+		bus->turns.next = NULL;
+}
+
+/* @account has held the bus from @start_ns to @end_ns. It yields for a hold at most. */
+void rtu_turn_charge(struct rtu_bus *bus, struct rtu_account *account, u64 start_ns, u64 end_ns)
+{
+	u64 used_ns = end_ns - min(end_ns, start_ns);
+	u64 most_ns = max(used_ns, rtu_after_ms(0, rtu_settings(bus)->hold_ms));
+	struct rtu_turns *turns = &bus->turns;
+	unsigned int others = turns->count;
+
+	if (others && account->waiting_ns)
+		others--;
+	account->bus_ns += used_ns;
+	account->turn_ns = end_ns + min(used_ns * others, most_ns);
+	turns->previous = account;
+	turns->free_ns = end_ns;
+}
+
+/* Until when the device's next reply might be taken for that of an earlier request. */
+static u64 confusable_until_ns(const struct rtu_bus *bus, const struct rtu_device *device,
+			       const struct rtu_account *account)
+{
+	u64 ns = max(rtu_device_owes_until_ns(device), device->paused_ns);
+
+	if (rtu_device_absent(device))
+		return 0;
+	/* Another master may never leave the device alone. */
+	if (device->last.flags & RTU_CLAIM_FOREIGN)
+		return min(ns, rtu_after_guard(bus, rtu_after_ms(account->waiting_ns,
+								 rtu_settings(bus)->hold_ms)));
+	return device->heard || device->asker != account->id ? ns : 0;
+}
+
+/* From when @request may go, as far as its device and another master are concerned. */
+static u64 ready_ns(struct rtu_bus *bus, const struct rtu_request *request)
+{
+	struct rtu_device *device = rtu_device_at(bus, request->address);
+	u64 ns = request->asks ? bus->other.held_ns : 0;
+
+	if (request->broadcast)
+		return ns;
+	/* Where no request is private, late replies are the programs' own business. */
+	if (!device->private_requests && !(device->last.flags & RTU_CLAIM_PRIVATE))
+		return ns;
+	/* A slave's reply is what the other master's claim is waiting for. */
+	if (!request->asks && device->last.flags & RTU_CLAIM_FOREIGN)
+		return ns;
+	return max(ns, confusable_until_ns(bus, device, request->client->account));
+}
+
+/* Whether @request need not wait for the exchange that holds the bus. */
+static bool overtakes(const struct rtu_bus *bus, const struct rtu_request *request)
+{
+	const struct rtu_exchange *x = &bus->exchange;
+	const struct rtu_device *device = x->device;
+
+	if (request->client != x->client)
+		return false;
+	switch (request->patience) {
+	case RTU_WAIT_IF_LIVE:
+		if (x->broadcast)
+			return !bus->turnaround_set;
+		return device && (!device->heard || rtu_device_absent(device));
+	case RTU_WAIT_IF_LIKELY:
+		if (x->broadcast || x->hopeless || !rtu_bus_unanswered(bus, x->client))
+			return true;
+		return !device->heard && device != &bus->devices[request->address];
+	case RTU_WAIT_NEVER:
+		return true;
+	default:
+		return false;
+	}
 }
 
 /*
  * A program that polls is between two requests whenever the bus falls free. Were
  * it never waited for, it would get one reply for each timeout of another's.
  */
-static u64 courtesy_ns(const struct rtu_turns *turns, const struct rtu_turn *turn)
+static u64 courtesy_end_ns(const struct rtu_turns *turns, const struct rtu_account *account)
 {
-	if (!turns->last || account_ns(turn) <= *turns->last->account_ns)
+	const struct rtu_account *previous = turns->previous;
+
+	if (!previous || previous->waiting_ns || account->turn_ns <= previous->turn_ns)
 		return 0;
-	return min_t(u64, (account_ns(turn) - *turns->last->account_ns) >> COURTESY_SHIFT,
-		     COURTESY_MAX_NS);
+	return turns->free_ns + min_t(u64, (account->turn_ns - previous->turn_ns) >> COURTESY_SHIFT,
+				      COURTESY_MAX_NS);
 }
 
-/* From when @turn may go, once it is next. */
-static u64 free_ns(const struct rtu_turns *turns, const struct rtu_turn *turn, u64 now_ns)
+/* Whether it is @ns by now. If not, the queue is looked at again then. */
+static bool has_come(struct rtu_bus *bus, u64 ns)
 {
-	const struct rtu_exchange *x = turns->exchange;
-	u64 ns = ready_ns(turns, turn, now_ns);
-
-	if (rtu_transmit_open(turns->tx))
-		ns = max(ns, turns->tx->open_ns);
-	if (turn->private)
-		ns = max(ns, x->guard_ns);
-	/* A write() is not held up by a request that was written to the same face. */
-	if (x->party == turn->party && !x->private && !turn->private && !turn->guarded)
-		return ns;
-	return max(ns, x->held_ns + courtesy_ns(turns, turn));
+	if (ns <= bus->now_ns)
+		return true;
+	bus->turns.recheck_ns = min(bus->turns.recheck_ns, ns);
+	return false;
 }
 
-/* Something has changed that the active sender, or else the next, may be waiting for. */
-void rtu_turns_wake_locked(struct rtu_turns *turns)
+static bool goes_before(const struct rtu_request *a, const struct rtu_request *b)
 {
-	if (turns->active) {
-		wake_up_process(turns->active->task);
+	return a->client->account->turn_ns < b->client->account->turn_ns;
+}
+
+static struct rtu_request *first_in_line(struct rtu_bus *bus)
+{
+	struct rtu_request *request, *first = NULL;
+
+	list_for_each_entry(request, &bus->turns.queue, node) {
+		if (bus->state == RTU_BUS_OPEN && request->client != bus->out.client)
+			continue;
+		if (bus->state == RTU_BUS_OPEN && !request->begins)
+			return request;
+		if (bus->stops && !(request->policy & RTU_UNSTOPPABLE))
+			continue;
+		if (first && !goes_before(request, first))
+			continue;
+		if (has_come(bus, ready_ns(bus, request)))
+			first = request;
+	}
+	return first;
+}
+
+static bool may_go(struct rtu_bus *bus, const struct rtu_request *request)
+{
+	const struct rtu_exchange *x = &bus->exchange;
+
+	if (bus->state == RTU_BUS_OPEN && !request->begins)
+		return true;
+	if (x->held_ns || x->doubt_ns)
+		return overtakes(bus, request);
+	return has_come(bus, courtesy_end_ns(&bus->turns, request->client->account));
+}
+
+/* Long enough for our last frame, somebody else's longest, and the gap. */
+u64 rtu_bus_give_up_ns(const struct rtu_bus *bus, u64 now_ns)
+{
+	const struct rtu_timing *timing = &bus->framer.timing;
+
+	return max(now_ns, bus->sent_ns) + RTU_FRAME_MAX * timing->char_ns + timing->latency_ns +
+	       timing->tx_gap_ns + PATIENCE_NS;
+}
+
+/* Sets &rtu_turns.next. */
+void rtu_turn_pick(struct rtu_bus *bus)
+{
+	struct rtu_turns *turns = &bus->turns;
+	struct rtu_request *before = turns->next, *first;
+
+	turns->next = NULL;
+	turns->recheck_ns = RTU_NEVER;
+	if (bus->state == RTU_BUS_SEND)
 		return;
-	}
-	turns->next = list_empty(&turns->queue) ? NULL : pick(turns, ktime_get_ns());
-	if (turns->next)
-		wake_up_process(turns->next->task);
-	if (turns->pauses)
-		wake_up_interruptible(&turns->line->tty->write_wait);
-}
-
-/* The caller has seen that the line is not down. */
-void rtu_turn_queue_locked(struct rtu_turns *turns, struct rtu_turn *turn)
-{
-	struct rtu_party *party = turn->party;
-
-	*party->account_ns = max(*party->account_ns, turns->clock_ns);
-	if (rtu_party_is_client(party) && !party->user.requests)
-		*party->account_ns = max(*party->account_ns,
-					 turns->exchange->devices[turn->address].debt_ns);
-	turn->task = current;
-	list_add_tail(&turn->node, &turns->queue);
-}
-
-/* Waits until @turn is the active one. */
-int rtu_turn_wait_locked(struct rtu_turns *turns, struct rtu_turn *turn)
-{
-	int err = 0;
-
-	while (!err) {
-		u64 now_ns = ktime_get_ns(), until_ns = RTU_NEVER;
-		struct rtu_turn *next = turns->active ? NULL : pick(turns, now_ns);
-
-		if (next == turn)
-			until_ns = free_ns(turns, turn, now_ns);
-		else if (next && next != turns->next)
-			wake_up_process(next->task);
-		turns->next = next;
-
-		if (until_ns <= now_ns) {
-			turns->active = turn;
-			turns->last = turn->party;
-			turns->clock_ns = max(turns->clock_ns, account_ns(turn));
-			break;
-		}
-		err = rtu_line_sleep_locked(turns->line, turn->tty_file, until_ns,
-					    TASK_INTERRUPTIBLE);
-	}
-	return err;
-}
-
-/* Leaves the queue, whether or not the turn came. */
-void rtu_turn_end_locked(struct rtu_turns *turns, struct rtu_turn *turn)
-{
-	list_del(&turn->node);
-	if (turns->active == turn)
-		turns->active = NULL;
-	if (turns->next == turn)
-		turns->next = NULL;
-	if (!turns->active)
-		rtu_turns_wake_locked(turns);
-	if (rtu_line_down_locked(turns->line))
-		wake_up(&turns->line->gone_wait);
-}
-
-static bool others_done(struct rtu_turns *turns)
-{
-	const struct rtu_exchange *x = turns->exchange;
-	bool busy;
-
-	spin_lock_bh(&turns->line->lock);
-	busy = (turns->active && !turns->active->tty_file) ||
-	       (x->private && x->device && ktime_get_ns() < x->held_ns);
-	spin_unlock_bh(&turns->line->lock);
-	return !busy || rtu_tty_leaving(turns->line->tty, NULL);
+	first = first_in_line(bus);
+	if (!first || !may_go(bus, first))
+		return;
+	turns->next = first;
+	if (first != before)
+		turns->next_since_ns = bus->now_ns;
+	/* A write that a signal has restarted goes on with the same wait for silence. */
+	if (turns->busy_ns <= bus->now_ns)
+		turns->busy_ns = rtu_bus_give_up_ns(bus, bus->now_ns);
 }
 
 /*
- * For a call on the tty that would spoil another face's exchange: waits for that
- * to end, and lets no other begin. Writers of the tty go on, as the call may
- * have to wait for them.
+ * When the next request is to start, or RTU_NEVER. The line had been silent for
+ * @past_silence_ns when the latest batch came.
  */
-int rtu_turns_pause(struct rtu_turns *turns)
+u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
 {
-	long ret;
+	const struct rtu_request *request = bus->turns.next;
+	const struct rtu_framer *framer = &bus->framer;
+	u64 ns;
 
-	spin_lock_bh(&turns->line->lock);
-	turns->pauses++;
-	if (!turns->active)
-		rtu_turns_wake_locked(turns);
-	spin_unlock_bh(&turns->line->lock);
-
-	/* Nobody wakes us when a hold runs out. */
-	do {
-		ret = wait_event_interruptible_timeout(turns->line->tty->write_wait,
-						       others_done(turns), HZ / 50);
-	} while (!ret);
-
-	if (ret < 0)
-		rtu_turns_resume(turns);
-	return min(ret, 0L);
-}
-
-void rtu_turns_resume(struct rtu_turns *turns)
-{
-	spin_lock_bh(&turns->line->lock);
-	turns->pauses--;
-	if (!turns->active)
-		rtu_turns_wake_locked(turns);
-	spin_unlock_bh(&turns->line->lock);
-}
-
-static bool all_left(struct rtu_turns *turns)
-{
-	struct rtu_turn *turn;
-	bool empty;
-
-	spin_lock_bh(&turns->line->lock);
-	list_for_each_entry(turn, &turns->queue, node)
-		wake_up_process(turn->task);
-	empty = list_empty(&turns->queue);
-	spin_unlock_bh(&turns->line->lock);
-	return empty;
-}
-
-/* Wakes the senders of a line that is down, and waits until all have left. */
-void rtu_turns_vacate(struct rtu_turns *turns)
-{
-	wait_event(turns->line->gone_wait, all_left(turns));
+	if (!request)
+		return RTU_NEVER;
+	if (bus->state == RTU_BUS_OPEN && !request->begins)
+		return 0;
+	ns = max(rtu_framer_quiet_ns(framer, past_silence_ns),
+		 rtu_bus_surely_sent_ns(bus) + framer->timing.tx_gap_ns);
+	/* Even a few bytes may be the start of its request, whose rest the port is sitting on. */
+	if (rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent &&
+	    request->asks)
+		ns = max(ns, rtu_framer_deadline(framer));
+	if (request->policy & RTU_PRIVATE)
+		ns = rtu_echo_stagger(framer, max(ns, bus->turns.next_since_ns), request->len);
+	return ns;
 }

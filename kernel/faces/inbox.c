@@ -20,10 +20,10 @@
 #include "../link/tty_core.h"
 #include "inbox.h"
 
-int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_line *line, unsigned int bytes,
+int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_link *link, unsigned int bytes,
 		   wait_queue_head_t *wait, struct fasync_struct **fasync)
 {
-	inbox->line = line;
+	inbox->link = link;
 	inbox->wait = wait;
 	inbox->fasync = fasync;
 	return rtu_queue_init(&inbox->queue, bytes);
@@ -38,12 +38,34 @@ void rtu_inbox_free(struct rtu_inbox *inbox)
 
 static struct rtu_counters *counters(struct rtu_inbox *inbox)
 {
-	return &inbox->line->framer.counters;
+	return rtu_link_counters(inbox->link);
 }
 
 static unsigned int unread(const struct rtu_inbox *inbox)
 {
 	return inbox->front.len - inbox->taken;
+}
+
+/* Whether the last request on the bus is the program's, and is unanswered. */
+static bool awaiting(const struct rtu_inbox *inbox)
+{
+	return rtu_bus_unanswered(&inbox->link->bus, &inbox->client);
+}
+
+static bool arriving(const struct rtu_inbox *inbox)
+{
+	return rtu_bus_arriving(&inbox->link->bus, &inbox->client);
+}
+
+/* Whether a reader counts on the reply that is arriving. */
+static bool promised(const struct rtu_inbox *inbox)
+{
+	return inbox->link->bus.watcher == &inbox->client;
+}
+
+static void make_promise(struct rtu_inbox *inbox)
+{
+	inbox->link->bus.watcher = &inbox->client;
 }
 
 static void wake(struct rtu_inbox *inbox)
@@ -85,7 +107,7 @@ static bool can_age(struct rtu_inbox *inbox)
 /* A private reply is dropped by the next request, and needs no age. */
 static void expire(struct rtu_inbox *inbox, u32 spared)
 {
-	u64 age_ns = rtu_after_ms(0, inbox->line->framer.settings.max_age_ms);
+	u64 age_ns = rtu_after_ms(0, inbox->link->bus.framer.settings.max_age_ms);
 	u64 now_ns;
 
 	if (!inbox->tty || !age_ns)
@@ -101,6 +123,7 @@ static void expire(struct rtu_inbox *inbox, u32 spared)
 /* A reply does not age until its program has gone on, or away. */
 void rtu_inbox_expire_locked(struct rtu_inbox *inbox)
 {
+	lockdep_assert_held(&inbox->link->lock);
 	if (can_age(inbox))
 		expire(inbox, rtu_process_lives(inbox->program.process) ? RTU_INBOX_ASKED : 0);
 }
@@ -108,6 +131,7 @@ void rtu_inbox_expire_locked(struct rtu_inbox *inbox)
 /* Notes that the tty would be closed now, if it were not held for us. */
 void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox)
 {
+	lockdep_assert_held(&inbox->link->lock);
 	if (inbox->tty && rtu_tty_opens(inbox->tty) <= 1)
 		inbox->closed_ns = ktime_get_ns();
 }
@@ -148,7 +172,8 @@ void rtu_inbox_add_locked(struct rtu_inbox *inbox, const struct rtu_frame *frame
 	rtu_inbox_note_opens_locked(inbox);
 	rtu_inbox_expire_locked(inbox);
 	counters(inbox)->queue_full += rtu_queue_push(&inbox->queue, &entry);
-	inbox->promised = false;
+	if (promised(inbox))
+		inbox->link->bus.watcher = NULL;
 	wake(inbox);
 	kill_fasync(inbox->fasync, SIGIO, POLL_IN);
 }
@@ -164,20 +189,22 @@ static void discard(struct rtu_inbox *inbox, u64 *counter)
 /* The program is about to write: does it want none of the replies to its earlier requests? */
 bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 {
+	lockdep_assert_held(&inbox->link->lock);
 	return rtu_program_moved_on(&inbox->program,
 				    inbox->closed_ns && rtu_tty_opens(inbox->tty) > 1);
 }
 
-/* The program begins a frame: drops what must not be taken for the reply to it. */
-void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
+/* @writer begins a frame: drops what must not be taken for the reply to it. */
+void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct task_struct *writer, bool moved_on)
 {
+	lockdep_assert_held(&inbox->link->lock);
 	inbox->told = false;
 	if (can_age(inbox))
 		expire(inbox, 0);
 	drop_unattended(inbox, 0);
 	inbox->closed_ns = 0;
 	/* Another program has left half a frame behind. */
-	if (inbox->taken && !inbox->reading && inbox->owner != task_tgid(current))
+	if (inbox->taken && !inbox->reading && inbox->owner != task_tgid(writer))
 		drop_front(inbox, &counters(inbox)->stale);
 	if (moved_on)
 		discard(inbox, &counters(inbox)->stale);
@@ -185,25 +212,18 @@ void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on)
 
 void rtu_inbox_flush_locked(struct rtu_inbox *inbox)
 {
+	lockdep_assert_held(&inbox->link->lock);
 	inbox->flushed_ns = ktime_get_ns();
 	inbox->told = false;
 	discard(inbox, &counters(inbox)->flushed);
-	if (!inbox->awaiting)
+	if (!awaiting(inbox))
 		inbox->program.owed = 0;
 }
 
-static bool arriving(const struct rtu_inbox *inbox)
+/* The bus's hook: a promise has come to nothing. */
+void rtu_inbox_disappointed(struct rtu_client *client)
 {
-	return inbox->awaiting && (inbox->doubting || rtu_framer_receiving(&inbox->line->framer));
-}
-
-/* Ends a promise that has come to nothing. */
-void rtu_inbox_update_locked(struct rtu_inbox *inbox)
-{
-	if (inbox->promised && !arriving(inbox)) {
-		inbox->promised = false;
-		wake(inbox);
-	}
+	wake(rtu_inbox_of(client));
 }
 
 /* poll() has said readable, and the reply has come to nothing. Answers as a gateway does. */
@@ -220,8 +240,10 @@ static void keep_promise(struct rtu_inbox *inbox)
 		.len = rtu_crc_append(b, MODBUS_EXCEPTION_SIZE - RTU_CRC_SIZE),
 	};
 	inbox->taken = 0;
-	inbox->awaiting = false;
 	inbox->program.impatient = true;
+
+	rtu_bus_disown(&inbox->link->bus, &inbox->client, inbox->front.end_ns);
+	rtu_link_update_locked(inbox->link);
 }
 
 /* Says how many bytes the caller's next read() can have, and keeps them for it. */
@@ -235,7 +257,7 @@ static int announce(struct rtu_inbox *inbox)
 	drop_unattended(inbox, RTU_INBOX_ASKED);
 	if (!unread(inbox) && rtu_queue_pop(&inbox->queue, &inbox->front, inbox->data))
 		inbox->taken = 0;
-	if (!unread(inbox) && inbox->told && !inbox->promised)
+	if (!unread(inbox) && inbox->told && !promised(inbox))
 		keep_promise(inbox);
 	if (unread(inbox))
 		inbox->told = false;
@@ -271,7 +293,7 @@ static bool promise(struct rtu_inbox *inbox, struct file *file, poll_table *wait
 		inbox->program.refused = true;
 		return false;
 	}
-	inbox->promised = true;
+	make_promise(inbox);
 	inbox->told = true;
 	return true;
 }
@@ -284,11 +306,11 @@ __poll_t rtu_inbox_poll(struct rtu_inbox *inbox, struct file *file, poll_table *
 	if (!(poll_requested_events(wait) & (EPOLLIN | EPOLLRDNORM)))
 		return 0;
 
-	spin_lock_bh(&inbox->line->lock);
+	spin_lock_bh(&inbox->link->lock);
 	readable = announce(inbox);
 	if (!readable && !rtu_file_in_epoll(file))
 		readable = promise(inbox, file, wait);
-	spin_unlock_bh(&inbox->line->lock);
+	spin_unlock_bh(&inbox->link->lock);
 	return readable ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
@@ -298,7 +320,7 @@ static int ending(struct rtu_inbox *inbox, struct file *file)
 	struct tty_struct *tty = inbox->tty;
 
 	if (!tty)
-		return inbox->line->gone ? -ENODEV : 1;
+		return inbox->link->gone ? -ENODEV : 1;
 	if (test_bit(TTY_OTHER_CLOSED, &tty->flags))
 		return -EIO;
 	if (rtu_tty_hanging_up(tty, file))
@@ -308,20 +330,20 @@ static int ending(struct rtu_inbox *inbox, struct file *file)
 
 /* Sleeps for at most @timeout, or if none is left until a wake-up. Returns what is left. */
 static long doze(struct rtu_inbox *inbox, struct wait_queue_entry *wait, long timeout)
-	__must_hold(&inbox->line->lock)
+	__must_hold(&inbox->link->lock)
 {
 	long left;
 
-	spin_unlock_bh(&inbox->line->lock);
+	spin_unlock_bh(&inbox->link->lock);
 	left = wait_woken(wait, TASK_INTERRUPTIBLE, timeout ?: MAX_SCHEDULE_TIMEOUT);
-	spin_lock_bh(&inbox->line->lock);
+	spin_lock_bh(&inbox->link->lock);
 	return timeout ? left : 0;
 }
 
 /* A reader that does not wait would find this reply whole on N_TTY. epoll will tell of it. */
 static bool all_there(struct rtu_inbox *inbox, struct file *file)
 {
-	return rtu_framer_settling(&inbox->line->framer) && !(file && rtu_file_in_epoll(file));
+	return rtu_framer_settling(&inbox->link->bus.framer) && !(file && rtu_file_in_epoll(file));
 }
 
 /*
@@ -329,7 +351,7 @@ static bool all_there(struct rtu_inbox *inbox, struct file *file)
  * Returns the bytes to be had, 0 or an error.
  */
 static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeout, bool nonblock)
-	__must_hold(&inbox->line->lock)
+	__must_hold(&inbox->link->lock)
 {
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	bool timed = timeout && !nonblock;
@@ -341,8 +363,8 @@ static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeo
 		if (ret <= 0)
 			break;
 		if (arriving(inbox) && (timed ? !timeout : all_there(inbox, file)))
-			inbox->promised = true;
-		if (!inbox->promised && (nonblock || !timeout)) {
+			make_promise(inbox);
+		if (!promised(inbox) && (nonblock || !timeout)) {
 			ret = nonblock && timeout ? -EAGAIN : 0;
 			break;
 		}
@@ -363,9 +385,9 @@ int rtu_inbox_count(struct rtu_inbox *inbox, int __user *arg)
 {
 	int count;
 
-	spin_lock_bh(&inbox->line->lock);
+	spin_lock_bh(&inbox->link->lock);
 	count = wait_for_frame(inbox, NULL, 0, true);
-	spin_unlock_bh(&inbox->line->lock);
+	spin_unlock_bh(&inbox->link->lock);
 	return count == -ERESTARTNOINTR ? count : put_user(max(count, 0), arg);
 }
 
@@ -384,18 +406,19 @@ struct rtu_pace rtu_inbox_pace(const struct ktermios *termios)
  * reply in, which is waited for and joined to it.
  */
 static void join_reply(struct rtu_inbox *inbox, struct file *file, long timeout)
-	__must_hold(&inbox->line->lock)
+	__must_hold(&inbox->link->lock)
 {
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	struct rtu_frame reply;
 
 	inbox->reading = true;
 	add_wait_queue(inbox->wait, &wait);
-	while (rtu_queue_empty(&inbox->queue) && inbox->awaiting && ending(inbox, file) > 0 &&
+	while (rtu_queue_empty(&inbox->queue) && awaiting(inbox) && ending(inbox, file) > 0 &&
 	       !signal_pending(current)) {
 		if (!timeout && !arriving(inbox))
 			break;
-		inbox->promised = !timeout;
+		if (!timeout)
+			make_promise(inbox);
 		timeout = doze(inbox, &wait, timeout);
 	}
 	remove_wait_queue(inbox->wait, &wait);
@@ -445,7 +468,7 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 	if (!size && !*cookie)
 		return 0;
 
-	spin_lock_bh(&inbox->line->lock);
+	spin_lock_bh(&inbox->link->lock);
 	if (!*cookie) {
 		/* A reader that poll() has told of a frame expects no wait, and so no EINTR. */
 		ret = announce(inbox) ?:
@@ -456,6 +479,6 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 	}
 	if (ret > 0)
 		ret = take(inbox, buf, size, cookie);
-	spin_unlock_bh(&inbox->line->lock);
+	spin_unlock_bh(&inbox->link->lock);
 	return ret;
 }

@@ -24,7 +24,8 @@ struct rtu_pace {
 
 /**
  * struct rtu_inbox - the frames that wait for the tty, or for one open of /dev/ttyRTUN
- * @line: the line
+ * @link: the link
+ * @client: its program, as the bus knows it
  * @tty: the tty, if this is its inbox; else NULL
  * @wait: woken for a frame
  * @fasync: signalled for a frame
@@ -34,17 +35,16 @@ struct rtu_pace {
  * @owner: the process that was last told of @front
  * @reading: a read() is between two pieces of @front
  * @doomed: if not NULL, @front was discarded meanwhile, and this counts it
- * @awaiting: the last request on the bus was its program's, and is unanswered
- * @doubting: a frame that may be the answer is being kept back
- * @promised: a reader counts on the reply that is arriving
- * @told: poll() has made that promise, so read() must give something
+ * @told: poll() has promised the reply that was arriving, so read() must give something
+ * @overheard: another master has asked something since the program last did
  * @flushed_ns: when it was last flushed
  * @closed_ns: when the tty was last seen with no open but its holder's, or 0
  * @program: what the program wants
  * @data: the bytes of @front
  */
 struct rtu_inbox {
-	struct rtu_line *line;
+	struct rtu_link *link;
+	struct rtu_client client;
 	struct tty_struct *tty;
 	wait_queue_head_t *wait;
 	struct fasync_struct **fasync;
@@ -54,27 +54,25 @@ struct rtu_inbox {
 	struct pid *owner;
 	bool reading;
 	u64 *doomed;
-	bool awaiting;
-	bool doubting;
-	bool promised;
 	bool told;
+	bool overheard;
 	u64 flushed_ns;
 	u64 closed_ns;
 	struct rtu_program program;
 	u8 data[RTU_LONG_FRAME_MAX];
 };
 
-int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_line *line, unsigned int bytes,
+int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_link *link, unsigned int bytes,
 		   wait_queue_head_t *wait, struct fasync_struct **fasync);
 void rtu_inbox_free(struct rtu_inbox *inbox);
 
-/* For the line. */
+/* For the bus. */
 void rtu_inbox_add_locked(struct rtu_inbox *inbox, const struct rtu_frame *frame, u32 marks);
 void rtu_inbox_expire_locked(struct rtu_inbox *inbox);
 void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox);
-void rtu_inbox_update_locked(struct rtu_inbox *inbox);
+void rtu_inbox_disappointed(struct rtu_client *client);
 bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox);
-void rtu_inbox_renew_locked(struct rtu_inbox *inbox, bool moved_on);
+void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct task_struct *writer, bool moved_on);
 
 /* For the program. */
 void rtu_inbox_flush_locked(struct rtu_inbox *inbox);
@@ -83,5 +81,10 @@ int rtu_inbox_count(struct rtu_inbox *inbox, int __user *arg);
 struct rtu_pace rtu_inbox_pace(const struct ktermios *termios);
 ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pace pace, u8 *buf,
 		       size_t size, void **cookie);
+
+static inline struct rtu_inbox *rtu_inbox_of(struct rtu_client *client)
+{
+	return container_of(client, struct rtu_inbox, client);
+}
 
 #endif /* _RTU_INBOX_H */

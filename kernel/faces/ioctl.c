@@ -15,19 +15,20 @@ static u32 rounded_us(u64 ns)
 
 void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info)
 {
-	const struct rtu_timing *timing = &port->line.framer.timing;
-	struct tty_struct *tty = port->line.tty;
+	const struct rtu_timing *timing = &port->link.bus.framer.timing;
+	struct tty_struct *tty = port->link.tty;
 
-	*info = port->line.info;
+	lockdep_assert_held(&port->link.lock);
+	*info = port->link.info;
 	info->t15_us = rounded_us(timing->t15_ns);
 	info->t35_us = rounded_us(timing->t35_ns);
 	info->latency_us = rounded_us(timing->latency_ns);
 	info->tx_gap_us = rounded_us(timing->tx_gap_ns);
 	info->opens = rtu_tty_opens(tty);
-	info->fifo_idle_us = div_u64(port->line.fifo.idle_ns, NSEC_PER_USEC);
-	info->fifo_trigger = port->line.fifo.trigger;
+	info->fifo_idle_us = div_u64(port->link.fifo.idle_ns, NSEC_PER_USEC);
+	info->fifo_trigger = port->link.fifo.trigger;
 	info->state = rtu_tty_state(tty) | (port->tuning.low_latency ? RTU_STATE_LOW_LATENCY : 0) |
-		      rtu_loopback_state(&port->bus.loopback, &port->line.framer, ktime_get_ns());
+		      rtu_echo_state(&port->link.bus.framer, ktime_get_ns());
 }
 
 static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void __user *arg)
@@ -39,8 +40,8 @@ static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void 
 	} copy;
 	size_t size = 0;
 
-	spin_lock_bh(&port->line.lock);
-	if (port->line.gone) {
+	spin_lock_bh(&port->link.lock);
+	if (port->link.gone) {
 		/* Nothing to copy. */
 	} else if (cmd == RTU_IOC_GET_INFO) {
 		/* A holder that watches the tty tells us of each close by asking this. */
@@ -48,14 +49,14 @@ static noinline_for_stack int get(struct rtu_port *port, unsigned int cmd, void 
 		rtu_port_info_locked(port, &copy.info);
 		size = sizeof(copy.info);
 	} else if (cmd == RTU_IOC_GET_SETTINGS) {
-		copy.settings = port->line.framer.settings;
+		copy.settings = port->link.bus.framer.settings;
 		size = sizeof(copy.settings);
 	} else {
 		rtu_inbox_expire_locked(&port->inbox);
-		copy.counters = port->line.framer.counters;
+		copy.counters = port->link.bus.framer.counters;
 		size = sizeof(copy.counters);
 	}
-	spin_unlock_bh(&port->line.lock);
+	spin_unlock_bh(&port->link.lock);
 
 	if (!size)
 		return -ENODEV;
@@ -70,16 +71,16 @@ static noinline_for_stack int set_settings(struct rtu_port *port, const void __u
 	if (copy_from_user(&change, arg, sizeof(change)))
 		return -EFAULT;
 
-	spin_lock_bh(&port->line.lock);
-	settings = port->line.framer.settings;
-	err = port->line.gone ? -ENODEV : rtu_settings_change(&settings, &change);
+	spin_lock_bh(&port->link.lock);
+	settings = port->link.bus.framer.settings;
+	err = port->link.gone ? -ENODEV : rtu_settings_change(&settings, &change);
 	if (!err) {
-		rtu_line_configure_locked(&port->line, &settings);
-		rtu_bus_update_locked(&port->bus);
+		rtu_link_configure_locked(&port->link, &settings);
+		port->link.bus.turnaround_set |= change.mask & RTU_SET_TURNAROUND;
 		if (!change.mask)
-			rtu_line_mark_good_locked(&port->line);
+			rtu_link_mark_good_locked(&port->link);
 	}
-	spin_unlock_bh(&port->line.lock);
+	spin_unlock_bh(&port->link.lock);
 	if (!err && change.mask & RTU_SET_UNTUNED)
 		rtu_tuning_update(&port->tuning);
 	return err;
@@ -99,64 +100,14 @@ int rtu_port_ioctl(struct rtu_port *port, unsigned int cmd, void __user *arg)
 	}
 }
 
-/* Only what differs from the port's is told. */
-static void compare_line(struct rtu_user *user, const struct rtu_info *info)
-{
-	if (user->baud == info->baud)
-		user->baud = 0;
-	if (user->data_bits == info->data_bits && user->parity == info->parity &&
-	    user->stop_bits == info->stop_bits) {
-		user->data_bits = 0;
-		user->parity = 0;
-		user->stop_bits = 0;
-	}
-}
-
-static void describe(struct rtu_port *port, struct rtu_party *party, struct rtu_user *user)
-{
-	const struct rtu_exchange *x = &port->bus.exchange;
-	u64 now_ns = ktime_get_ns();
-
-	*user = party->user;
-	user->age_ns = now_ns - party->born_ns;
-	user->pid = rtu_process_lives(party->pid) ? pid_vnr(party->pid) : 0;
-	/* A hold is paid for in advance, and a timeout counted when its party goes on. */
-	if (x->party == party && x->held_ns > now_ns)
-		user->bus_ns -= min(user->bus_ns, x->held_ns - now_ns);
-	else
-		user->timeouts += party->waiting;
-	compare_line(user, &port->line.info);
-}
-
-int rtu_port_get_user(struct rtu_port *port, struct rtu_user __user *arg)
-{
-	struct rtu_party *party;
-	struct rtu_user user;
-
-	if (copy_from_user(&user, arg, sizeof(user)))
-		return -EFAULT;
-	if (memchr_inv(user.reserved, 0, sizeof(user.reserved)))
-		return -EINVAL;
-
-	spin_lock_bh(&port->line.lock);
-	party = rtu_party_find_locked(&port->bus.parties, user.id);
-	if (party)
-		describe(port, party, &user);
-	spin_unlock_bh(&port->line.lock);
-
-	if (!party)
-		return -ENOENT;
-	return copy_to_user(arg, &user, sizeof(user)) ? -EFAULT : 0;
-}
-
 int rtu_port_get_devices(struct rtu_port *port, struct rtu_devices __user *arg)
 {
 	struct rtu_devices devices;
 	unsigned int i;
 
-	spin_lock_bh(&port->line.lock);
+	spin_lock_bh(&port->link.lock);
 	for (i = 0; i < ARRAY_SIZE(devices.unanswered); i++)
-		devices.unanswered[i] = port->bus.exchange.devices[i].unanswered;
-	spin_unlock_bh(&port->line.lock);
+		devices.unanswered[i] = port->link.bus.devices[i].unanswered;
+	spin_unlock_bh(&port->link.lock);
 	return copy_to_user(arg, &devices, sizeof(devices)) ? -EFAULT : 0;
 }

@@ -5,7 +5,6 @@
 #include "../port.h"
 
 int rtu_port_ioctl(struct rtu_port *port, unsigned int cmd, void __user *arg);
-int rtu_port_get_user(struct rtu_port *port, struct rtu_user __user *arg);
 int rtu_port_get_devices(struct rtu_port *port, struct rtu_devices __user *arg);
 void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info);
 

@@ -5,6 +5,7 @@
 #include <linux/fs.h>
 #include <linux/module.h>
 #include <linux/poll.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -72,33 +73,137 @@ static bool fits_a_frame(size_t len)
 	return len >= RTU_FRAME_MIN - RTU_CRC_SIZE && len <= RTU_FRAME_MAX - RTU_CRC_SIZE;
 }
 
-/* Makes a frame of @len bytes, behind which there is room for the CRC. */
-static void seal(struct rtu_sender *sender, u8 *b, size_t len)
+static void frame_started(struct rtu_client *client, const struct rtu_request *request,
+			  const struct rtu_frame *frame)
 {
-	sender->data = b;
-	sender->len = rtu_crc_append(b, len);
+	rtu_user_sends(request);
 }
+
+/* For write(). Its replies are public. */
+const struct rtu_client_ops rtu_native_client_ops = {
+	.started	= frame_started,
+};
 
 static ssize_t rtu_native_write(struct file *file, const char __user *buf, size_t size,
 				loff_t *pos)
 {
 	struct rtu_open *open = file->private_data;
-	struct rtu_sender sender = { .turn.party = &open->port->native };
+	struct rtu_link *link = &open->port->link;
 	u8 bytes[RTU_FRAME_MAX];
+	struct rtu_sender sender = {
+		.request = {
+			.client = &open->port->native_writer,
+			.data = bytes,
+			.policy = RTU_WHOLE | RTU_UNCOUNTED,
+			.patience = RTU_WAIT_NEVER,
+		},
+	};
+	int err;
 
 	if (!fits_a_frame(size))
 		return -EMSGSIZE;
 	if (copy_from_user(bytes, buf, size))
 		return -EFAULT;
-	seal(&sender, bytes, size);
-	return rtu_bus_send(&open->port->bus, &sender) ?: size;
+	sender.request.len = rtu_crc_append(bytes, size);
+
+	spin_lock_bh(&link->lock);
+	err = rtu_link_send_locked(link, &sender);
+	spin_unlock_bh(&link->lock);
+	return err ?: size;
+}
+
+/**
+ * struct rtu_call - one transaction, which is a client of its own
+ * @client: that client
+ * @sender: its request, and its caller
+ * @answered: the reply has come
+ * @reply: zeroed at first; its length stays 0 if the reply does not fit
+ */
+struct rtu_call {
+	struct rtu_client client;
+	struct rtu_sender sender;
+	bool answered;
+	struct rtu_record *reply;
+};
+
+static void call_shown(struct rtu_client *client, const struct rtu_frame *frame)
+{
+	struct rtu_call *call = container_of(client, struct rtu_call, client);
+
+	memset(call->reply, 0, sizeof(*call->reply));
+	if (frame->len <= RTU_FRAME_MAX)
+		rtu_record_fill(call->reply, frame);
+}
+
+static void call_ended(struct rtu_client *client)
+{
+	wake_up_process(container_of(client, struct rtu_call, client)->sender.task);
+}
+
+static void call_replied(struct rtu_client *client, const struct rtu_frame *frame)
+{
+	container_of(client, struct rtu_call, client)->answered = true;
+	call_shown(client, frame);
+	call_ended(client);
+}
+
+static const struct rtu_client_ops call_ops = {
+	.started	= frame_started,
+	.replied	= call_replied,
+	.echoed		= call_shown,
+	.timed_out	= call_ended,
+};
+
+static int wait_for_reply(struct rtu_link *link, struct rtu_call *call)
+{
+	while (rtu_bus_awaits(&link->bus, &call->client))
+		if (rtu_link_sleep_locked(link, NULL, TASK_INTERRUPTIBLE))
+			return -EINTR;
+	if (call->answered || call->sender.request.broadcast)
+		return 0;
+	if (link->gone)
+		return -ENODEV;
+	if (link->bus.out.client == &call->client && rtu_transmit_abandon_locked(link))
+		return -EIO;
+	rtu_link_counters(link)->timeouts++;
+	return -ETIMEDOUT;
+}
+
+static int make_call(struct rtu_link *link, struct rtu_call *call)
+{
+	const struct rtu_request *request = &call->sender.request;
+	int err;
+
+	spin_lock_bh(&link->lock);
+	err = rtu_link_send_locked(link, &call->sender);
+	/* A request that has been sent is never sent again. */
+	if (err == -ERESTARTSYS && request->end_ns)
+		err = request->broadcast ? 0 : -EINTR;
+	else if (!err)
+		err = wait_for_reply(link, call);
+	rtu_bus_leave(&link->bus, &call->client, ktime_get_ns());
+	rtu_link_update_locked(link);
+	spin_unlock_bh(&link->lock);
+
+	if (call->answered)
+		return call->reply->len ? 0 : -EOVERFLOW;
+	return err;
 }
 
 static noinline_for_stack int transact(struct rtu_port *port, struct rtu_transaction __user *arg)
 {
 	struct rtu_transaction t = {};
-	struct rtu_call call = { .reply = &t.reply };
-	struct rtu_sender sender = { .turn.party = &port->native, .call = &call };
+	struct rtu_call call = {
+		.client = { .ops = &call_ops, .account = &port->native.account },
+		.sender.request = {
+			.client = &call.client,
+			.data = t.request,
+			.policy = RTU_PRIVATE | RTU_WHOLE | RTU_TIMED,
+			.patience = RTU_WAIT_ALWAYS,
+		},
+		.reply = &t.reply,
+	};
+	struct rtu_request *request = &call.sender.request;
 	int err;
 
 	if (copy_from_user(&t, arg, offsetof(struct rtu_transaction, reply)))
@@ -115,11 +220,11 @@ static noinline_for_stack int transact(struct rtu_port *port, struct rtu_transac
 	    clear_user(&arg->reply, sizeof(arg->reply)))
 		return -EFAULT;
 
-	seal(&sender, t.request, t.len);
-	call.timeout_ms = t.timeout_ms;
-	err = rtu_bus_send(&port->bus, &sender);
+	request->len = rtu_crc_append(t.request, t.len);
+	request->timeout_ms = t.timeout_ms;
+	err = make_call(&port->link, &call);
 
-	if (copy_to_user(&arg->sent_ns, &sender.end_ns, sizeof(arg->sent_ns)) ||
+	if (copy_to_user(&arg->sent_ns, &request->end_ns, sizeof(arg->sent_ns)) ||
 	    (t.reply.len && copy_to_user(&arg->reply, &t.reply, sizeof(t.reply))))
 		return -EFAULT;
 	return err;
@@ -131,7 +236,7 @@ static long rtu_native_ioctl(struct file *file, unsigned int cmd, unsigned long 
 	bool writable = file->f_mode & FMODE_WRITE;
 	void __user *user = (void __user *)arg;
 
-	if (rtu_line_gone(&open->port->line))
+	if (rtu_link_gone(&open->port->link))
 		return -ENODEV;
 
 	switch (cmd) {
@@ -144,7 +249,7 @@ static long rtu_native_ioctl(struct file *file, unsigned int cmd, unsigned long 
 	case RTU_IOC_GET_DEVICES:
 		return rtu_port_get_devices(open->port, user);
 	case RTU_IOC_GET_USER:
-		return rtu_port_get_user(open->port, user);
+		return rtu_users_get(&open->port->users, user);
 	case RTU_IOC_SET_SETTINGS:
 		return writable ? rtu_port_ioctl(open->port, cmd, user) : -EBADF;
 	default:
@@ -157,10 +262,10 @@ static __poll_t rtu_native_poll(struct file *file, poll_table *wait)
 	struct rtu_open *open = file->private_data;
 	__poll_t mask = 0;
 
-	poll_wait(file, &open->port->line.gone_wait, wait);
+	poll_wait(file, &open->port->link.gone_wait, wait);
 	if (open->tap)
 		mask = rtu_tap_poll(open->tap, file, wait);
-	if (rtu_line_gone(&open->port->line))
+	if (rtu_link_gone(&open->port->link))
 		return mask | EPOLLHUP;
 	return file->f_mode & FMODE_WRITE ? mask | EPOLLOUT | EPOLLWRNORM : mask;
 }

@@ -19,13 +19,13 @@ void rtu_program_forget(struct rtu_program *program)
 	*program = (struct rtu_program) {};
 }
 
-/* The caller has written a request that wants a reply. */
-void rtu_program_asked(struct rtu_program *program, const u8 *request)
+/* @task has written a request that wants a reply. */
+void rtu_program_asked(struct rtu_program *program, struct task_struct *task, const u8 *request)
 {
 	if (program->refused)
 		program->habit = RTU_HABIT_FIRST_BYTE;
-	rtu_hold_pid(&program->asker, task_pid(current));
-	if (rtu_hold_pid(&program->process, task_tgid(current))) {
+	rtu_hold_pid(&program->asker, task_pid(task));
+	if (rtu_hold_pid(&program->process, task_tgid(task))) {
 		program->impatient = false;
 		program->habit = RTU_HABIT_UNKNOWN;
 	}

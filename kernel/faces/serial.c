@@ -42,14 +42,15 @@ union argument {
 };
 
 /* It starts out raw, with the port's speed and framing. */
-void rtu_serial_init_locked(struct rtu_serial *serial, struct rtu_line *line)
+void rtu_serial_init_locked(struct rtu_serial *serial, struct rtu_link *link)
 {
-	serial->line = line;
+	lockdep_assert_held(&link->lock);
+	serial->link = link;
 	serial->modem = MODEM_OUTPUTS;
-	serial->termios.c_cflag = line->cflag | CREAD | CLOCAL;
+	serial->termios.c_cflag = link->cflag | CREAD | CLOCAL;
 	serial->termios.c_cc[VMIN] = 1;
-	serial->termios.c_ispeed = line->info.baud;
-	serial->termios.c_ospeed = line->info.baud;
+	serial->termios.c_ispeed = link->info.baud;
+	serial->termios.c_ospeed = link->info.baud;
 }
 
 void rtu_serial_describe_locked(const struct rtu_serial *serial, struct rtu_user *user)
@@ -153,7 +154,7 @@ static int apply(struct rtu_serial *serial, unsigned int cmd, union argument *a)
 		return sizeof(a->rs485);
 	case TIOCGSERIAL:
 		a->serial.type = PORT_16550A;
-		a->serial.line = serial->line->info.index;
+		a->serial.line = serial->link->info.index;
 		a->serial.baud_base = BAUD_BASE;
 		/* The layouts differ from the first pointer on, and all is zero by then. */
 		return in_compat_syscall() ? offsetofend(struct serial_struct, closing_wait2) +
@@ -182,9 +183,9 @@ int rtu_serial_ioctl(struct rtu_serial *serial, unsigned int cmd, void __user *a
 	if (copy_from_user(&a, arg, size_in(cmd)))
 		return -EFAULT;
 
-	spin_lock_bh(&serial->line->lock);
+	spin_lock_bh(&serial->link->lock);
 	size = apply(serial, cmd, &a);
-	spin_unlock_bh(&serial->line->lock);
+	spin_unlock_bh(&serial->link->lock);
 
 	if (size <= 0)
 		return size;

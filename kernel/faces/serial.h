@@ -8,21 +8,21 @@
 
 /**
  * struct rtu_serial - what one open of /dev/ttyRTUN has been told to be
- * @line: the line, whose lock covers the rest
+ * @link: the link, whose lock covers the rest
  * @termios: its termios; only VMIN and VTIME have any effect
  * @rs485: its RS-485 settings
  * @modem: its TIOCM_* lines
  * @exclusive: TIOCEXCL was set
  */
 struct rtu_serial {
-	struct rtu_line *line;
+	struct rtu_link *link;
 	struct ktermios termios;
 	struct serial_rs485 rs485;
 	unsigned int modem;
 	bool exclusive;
 };
 
-void rtu_serial_init_locked(struct rtu_serial *serial, struct rtu_line *line);
+void rtu_serial_init_locked(struct rtu_serial *serial, struct rtu_link *link);
 void rtu_serial_describe_locked(const struct rtu_serial *serial, struct rtu_user *user);
 int rtu_serial_ioctl(struct rtu_serial *serial, unsigned int cmd, void __user *arg);
 

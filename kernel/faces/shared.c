@@ -13,6 +13,7 @@
 
 #include "../bus/piece.h"
 #include "../port.h"
+#include "draft.h"
 #include "faces.h"
 #include "serial.h"
 
@@ -23,152 +24,240 @@
 #define LOOKED_PAUSE_MS	50
 
 /**
- * struct rtu_client - one open
+ * struct rtu_shared - one open
  * @port: the port, with a reference
- * @party: it, as a user of the bus
- * @account_ns: its account there
+ * @entry: it, as a user of the bus
  * @serial: its settings
  * @wait: woken for a reply, and when the port goes
  * @fasync: signalled likewise
+ * @writes: the write() calls that wait for the bus
  * @sent_ns: when its last request leaves the wire
  * @looked: it has looked for input since its last write()
  * @inbox: its reply
- * @write_lock: held through a write(); covers the rest
+ * @draft_lock: covers the rest
  * @expiry: drops a draft that nothing has followed
  * @draft_ns: when the draft's last piece came
- * @rest: the draft is the rest of a request that is being sent
- * @draft_len: how many bytes of @draft are written and not sent
- * @draft: those bytes, and room for a further piece
+ * @draft: what is written and not sent
  */
-struct rtu_client {
+struct rtu_shared {
 	struct rtu_port *port;
-	struct rtu_party party;
-	u64 account_ns;
+	struct rtu_user_entry entry;
 	struct rtu_serial serial;
 	wait_queue_head_t wait;
 	struct fasync_struct *fasync;
+	struct list_head writes;
 	u64 sent_ns;
 	bool looked;
 	struct rtu_inbox inbox;
-	struct mutex write_lock;	/* outside the line's lock */
+	struct mutex draft_lock;	/* outside the link's lock */
 	struct delayed_work expiry;
 	u64 draft_ns;
-	bool rest;
-	unsigned int draft_len;
-	u8 draft[2 * RTU_LONG_FRAME_MAX];
+	struct rtu_draft draft;
 };
 
-static void count_invalid(struct rtu_client *client, size_t bytes)
-{
-	struct rtu_line *line = &client->port->line;
+/**
+ * struct rtu_write - a request that waits for the bus
+ * @node: in its open's list
+ * @owner: its writer's table of files
+ * @sender: the request
+ */
+struct rtu_write {
+	struct list_head node;
+	fl_owner_t owner;
+	struct rtu_sender sender;
+};
 
-	spin_lock_bh(&line->lock);
-	line->framer.counters.tx_invalid += bytes;
-	spin_unlock_bh(&line->lock);
+static void frame_started(struct rtu_client *client, const struct rtu_request *request,
+			  const struct rtu_frame *frame)
+{
+	rtu_user_sends(request);
+	if (request->asks && !request->broadcast)
+		rtu_program_asked(&rtu_inbox_of(client)->program, rtu_sender_of(request)->task,
+				  frame->data);
 }
 
-static void drop_draft(struct rtu_client *client)
+static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 {
-	if (client->draft_len)
-		count_invalid(client, client->draft_len);
-	client->draft_len = 0;
+	rtu_inbox_add_locked(rtu_inbox_of(client), frame, RTU_INBOX_ASKED);
 }
 
-/* A write() that is under way sees to the draft itself. */
-static void drop_idle_draft(struct rtu_client *client)
+static const struct rtu_client_ops client_ops = {
+	.started	= frame_started,
+	.replied	= replied,
+	.disappointed	= rtu_inbox_disappointed,
+};
+
+/* Wakes whoever waits for a reply. */
+void rtu_shared_hang_up_locked(struct rtu_users *users)
 {
-	if (mutex_trylock(&client->write_lock)) {
-		drop_draft(client);
-		mutex_unlock(&client->write_lock);
+	struct rtu_user_entry *entry;
+	struct rtu_shared *open;
+
+	lockdep_assert_held(&users->link->lock);
+	list_for_each_entry(entry, &users->list, node) {
+		if (entry->user.face != RTU_FACE_SHARED)
+			continue;
+		open = container_of(entry, struct rtu_shared, entry);
+		wake_up_interruptible_all(&open->wait);
+		kill_fasync(&open->fasync, SIGIO, POLL_HUP);
 	}
+}
+
+/* Withdraws the unsent requests that came through @owner, or through any for NULL. */
+static void withdraw_locked(struct rtu_shared *open, fl_owner_t owner, int error)
+{
+	struct rtu_link *link = &open->port->link;
+	struct rtu_write *write;
+
+	list_for_each_entry(write, &open->writes, node) {
+		struct rtu_request *request = &write->sender.request;
+
+		if (request->state != RTU_REQUEST_QUEUED || request->broadcast ||
+		    (owner && write->owner != owner))
+			continue;
+		rtu_link_counters(link)->withdrawn++;
+		rtu_bus_withdraw(&link->bus, request, error, ktime_get_ns());
+	}
+	rtu_link_update_locked(link);
+}
+
+/* The program has a new request, and wants nothing of the old one. */
+static void abandon_previous_request_locked(struct rtu_shared *open)
+{
+	withdraw_locked(open, NULL, -ECANCELED);
+	rtu_bus_disown(&open->port->link.bus, &open->inbox.client, ktime_get_ns());
+	rtu_inbox_renew_locked(&open->inbox, current, true);
+}
+
+static void count_invalid(struct rtu_shared *open, size_t bytes)
+{
+	struct rtu_link *link = &open->port->link;
+
+	spin_lock_bh(&link->lock);
+	rtu_link_counters(link)->tx_invalid += bytes;
+	spin_unlock_bh(&link->lock);
+}
+
+static void drop_draft(struct rtu_shared *open)
+{
+	if (open->draft.len)
+		count_invalid(open, open->draft.len);
+	open->draft.len = 0;
+}
+
+/* Bytes that wake a device may come long before its request. */
+static void drop_old_draft(struct rtu_shared *open, u32 pause_ms)
+{
+	if (!rtu_draft_is_padding(&open->draft) &&
+	    ktime_get_ns() >= rtu_after_ms(open->draft_ns, pause_ms))
+		drop_draft(open);
 }
 
 static void expire_draft(struct work_struct *work)
 {
-	drop_idle_draft(container_of(work, struct rtu_client, expiry.work));
+	struct rtu_shared *open = container_of(work, struct rtu_shared, expiry.work);
+
+	mutex_lock(&open->draft_lock);
+	drop_old_draft(open, PAUSE_MS);
+	mutex_unlock(&open->draft_lock);
 }
 
 static int rtu_shared_open(struct inode *inode, struct file *file)
 {
-	struct rtu_client *client = kzalloc(sizeof(*client), GFP_KERNEL_ACCOUNT);
-	struct rtu_line *line;
+	struct rtu_shared *open = kzalloc(sizeof(*open), GFP_KERNEL_ACCOUNT);
+	struct rtu_link *link;
 	int err = -ENODEV;
 
-	if (!client)
+	if (!open)
 		return -ENOMEM;
-	client->port = rtu_port_get(iminor(inode));
-	if (!client->port)
+	open->port = rtu_port_get(iminor(inode));
+	if (!open->port)
 		goto out_free;
 
-	line = &client->port->line;
-	init_waitqueue_head(&client->wait);
-	mutex_init(&client->write_lock);
-	INIT_DELAYED_WORK(&client->expiry, expire_draft);
-	err = rtu_inbox_init(&client->inbox, line, RTU_CLIENT_BYTES, &client->wait,
-			     &client->fasync);
+	link = &open->port->link;
+	init_waitqueue_head(&open->wait);
+	INIT_LIST_HEAD(&open->writes);
+	mutex_init(&open->draft_lock);
+	INIT_DELAYED_WORK(&open->expiry, expire_draft);
+	err = rtu_inbox_init(&open->inbox, link, RTU_CLIENT_BYTES, &open->wait, &open->fasync);
 	if (err)
 		goto out_put;
+	open->inbox.client = (struct rtu_client) { &client_ops, &open->entry.account };
 
-	spin_lock_bh(&line->lock);
-	rtu_serial_init_locked(&client->serial, line);
-	err = rtu_party_join_locked(&client->port->bus.parties, &client->party, RTU_FACE_SHARED,
-				    &client->inbox, &client->account_ns);
-	rtu_serial_describe_locked(&client->serial, &client->party.user);
-	spin_unlock_bh(&line->lock);
+	spin_lock_bh(&link->lock);
+	rtu_serial_init_locked(&open->serial, link);
+	err = rtu_user_join_locked(&open->port->users, &open->entry, RTU_FACE_SHARED);
+	rtu_serial_describe_locked(&open->serial, &open->entry.user);
+	spin_unlock_bh(&link->lock);
 	if (!err) {
-		file->private_data = client;
+		file->private_data = open;
 		return stream_open(inode, file);
 	}
 
-	rtu_inbox_free(&client->inbox);
+	rtu_inbox_free(&open->inbox);
 out_put:
-	rtu_port_put(client->port);
+	rtu_port_put(open->port);
 out_free:
-	kfree(client);
+	kfree(open);
 	return err;
+}
+
+/* A write() that waits keeps the file from being released, so close() must end it. */
+static int rtu_shared_flush(struct file *file, fl_owner_t owner)
+{
+	struct rtu_shared *open = file->private_data;
+
+	spin_lock_bh(&open->port->link.lock);
+	withdraw_locked(open, owner, -EBADF);
+	spin_unlock_bh(&open->port->link.lock);
+	return 0;
 }
 
 static int rtu_shared_release(struct inode *inode, struct file *file)
 {
-	struct rtu_client *client = file->private_data;
-	struct rtu_port *port = client->port;
+	struct rtu_shared *open = file->private_data;
+	struct rtu_client *client = &open->inbox.client;
+	struct rtu_port *port = open->port;
+	struct rtu_link *link = &port->link;
 
-	cancel_delayed_work_sync(&client->expiry);
-	drop_draft(client);
+	cancel_delayed_work_sync(&open->expiry);
+	drop_draft(open);
 
-	spin_lock_bh(&port->line.lock);
+	spin_lock_bh(&link->lock);
 	/* A program that dies says nothing of how long its device may take. */
 	if (!(current->flags & PF_EXITING))
-		rtu_bus_give_up_locked(&port->bus, &client->party);
-	rtu_inbox_flush_locked(&client->inbox);
-	rtu_bus_leave_locked(&port->bus, &client->party);
-	spin_unlock_bh(&port->line.lock);
+		rtu_bus_release(&link->bus, client, ktime_get_ns());
+	rtu_inbox_flush_locked(&open->inbox);
+	rtu_bus_leave(&link->bus, client, ktime_get_ns());
+	rtu_user_leave_locked(&port->users, &open->entry);
+	rtu_link_update_locked(link);
+	spin_unlock_bh(&link->lock);
 
-	rtu_inbox_free(&client->inbox);
+	rtu_inbox_free(&open->inbox);
 	rtu_port_put(port);
-	kfree(client);
+	kfree(open);
 	return 0;
 }
 
 static ssize_t rtu_shared_read(struct file *file, char __user *buf, size_t size, loff_t *pos)
 {
-	struct rtu_client *client = file->private_data;
+	struct rtu_shared *open = file->private_data;
 	struct rtu_pace pace;
 	void *cookie = NULL;
 	size_t done = 0;
 	u8 bytes[256];
 	ssize_t ret;
 
-	WRITE_ONCE(client->looked, true);
-	spin_lock_bh(&client->port->line.lock);
-	pace = rtu_inbox_pace(&client->serial.termios);
-	spin_unlock_bh(&client->port->line.lock);
+	WRITE_ONCE(open->looked, true);
+	spin_lock_bh(&open->port->link.lock);
+	pace = rtu_inbox_pace(&open->serial.termios);
+	spin_unlock_bh(&open->port->link.lock);
 
 	do {
-		ret = rtu_inbox_read(&client->inbox, file, pace, bytes,
+		ret = rtu_inbox_read(&open->inbox, file, pace, bytes,
 				     min(size - done, sizeof(bytes)), &cookie);
 		if (ret > 0 && copy_to_user(buf + done, bytes, ret)) {
-			rtu_inbox_read(&client->inbox, file, pace, bytes, 0, &cookie);
+			rtu_inbox_read(&open->inbox, file, pace, bytes, 0, &cookie);
 			return -EFAULT;
 		}
 		done += max_t(ssize_t, ret, 0);
@@ -176,148 +265,193 @@ static ssize_t rtu_shared_read(struct file *file, char __user *buf, size_t size,
 	return done ?: ret;
 }
 
-static unsigned int expected_length(struct rtu_client *client)
+/* Sends @len bytes that are meant for @address. */
+static int send_locked(struct rtu_shared *open, struct file *file, const u8 *bytes, size_t len,
+		       u8 address)
 {
-	return rtu_expected_length(client->port->line.framer.settings.rules, RTU_REQUEST,
-				   client->draft, client->draft_len);
-}
-
-/*
- * Adds the @size bytes that stand behind the draft to it, and says whether it is
- * to be sent now. Half a request must keep no other client waiting, so nothing
- * is sent until the CRC holds. That it also does by chance, and before a last 00.
- */
-static bool add_to_draft_locked(struct rtu_client *client, size_t size)
-{
-	struct rtu_framer *framer = &client->port->line.framer;
-	enum rtu_crc_order order = framer->settings.crc_order;
-	unsigned int len = client->draft_len, expected;
-	u8 *piece = client->draft + len;
-
-	if (len && (len + size > RTU_LONG_FRAME_MAX ||
-		    rtu_piece_starts_frame(framer->settings.rules, len, expected_length(client),
-					   piece, size, order))) {
-		framer->counters.tx_invalid += len;
-		piece = memmove(client->draft, piece, size);
-		len = 0;
-	}
-	client->draft_len = len + size;
-	client->rest = !len &&
-		       rtu_bus_continues_locked(&client->port->bus, &client->party, piece, size);
-	if (client->rest)
-		return true;
-
-	expected = expected_length(client);
-	if (expected == len + size + 1 || (len && expected > len + size))
-		return false;
-	return rtu_crc_holds(client->draft, len + size, order);
-}
-
-static bool add_to_draft(struct rtu_client *client, size_t size)
-{
-	bool whole;
-
-	spin_lock_bh(&client->port->line.lock);
-	whole = add_to_draft_locked(client, size);
-	spin_unlock_bh(&client->port->line.lock);
-	return whole;
-}
-
-static int send_draft(struct rtu_client *client, size_t last_piece)
-{
-	struct rtu_sender sender = {
-		.turn.party = &client->party,
-		.data = client->draft,
-		.len = client->draft_len,
-		.rest = client->rest,
+	struct rtu_write write = {
+		.owner = current->files,
+		.sender.request = {
+			.client = &open->inbox.client,
+			.data = bytes,
+			.len = len,
+			.policy = RTU_PRIVATE | RTU_ODD_REPLY,
+			.patience = RTU_WAIT_IF_LIVE,
+			.address = address,
+		},
 	};
-	int err = rtu_bus_send(&client->port->bus, &sender);
+	int err;
 
-	/* After a signal the same piece is written again. */
-	if (err == -ERESTARTSYS || err == -ERESTARTNOINTR)
-		client->draft_len -= last_piece;
-	else
-		client->draft_len = 0;
-	spin_lock_bh(&client->port->line.lock);
-	client->sent_ns = max(client->sent_ns, sender.end_ns);
-	spin_unlock_bh(&client->port->line.lock);
+	list_add_tail(&write.node, &open->writes);
+	err = rtu_link_write_locked(&open->port->link, &write.sender, file);
+	list_del(&write.node);
+	open->sent_ns = max(open->sent_ns, write.sender.request.end_ns);
 	return err;
 }
 
-static int write_piece(struct rtu_client *client, const char __user *buf, size_t size)
+/*
+ * Sends the requests that make up @len @bytes, of which the first @apart are padding.
+ * The program has given up on all but the last, so only broadcasts among those are
+ * sent. *@done counts the bytes that have been dealt with.
+ */
+static int send_requests_locked(struct rtu_shared *open, struct file *file, const u8 *bytes,
+				size_t len, size_t apart, size_t *done)
 {
-	u32 pause_ms = READ_ONCE(client->looked) ? LOOKED_PAUSE_MS : PAUSE_MS;
+	struct rtu_link *link = &open->port->link;
+	struct rtu_span frame;
+	size_t at, size;
 	int err = 0;
 
-	if (client->draft_len && ktime_get_ns() > rtu_after_ms(client->draft_ns, pause_ms))
-		drop_draft(client);
-	if (size > RTU_LONG_FRAME_MAX) {
-		drop_draft(client);
-		count_invalid(client, size);
-		return 0;
+	for (at = apart; !err && at < len; at += size) {
+		size = rtu_first_request(rtu_link_settings(link), bytes + at, len - at) ?: len - at;
+		rtu_find_frame(bytes + at, size, RTU_CRC_EITHER, &frame);
+		abandon_previous_request_locked(open);
+
+		if (at == apart && apart) {
+			rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
+			err = send_locked(open, file, bytes, apart, bytes[at + frame.start]);
+			if (err)
+				break;
+			*done = apart;
+		}
+		if (at + size < len && !modbus_is_broadcast(bytes + at + frame.start))
+			rtu_link_counters(link)->withdrawn++;
+		else
+			err = send_locked(open, file, bytes + at, size, 0);
+		if (!err)
+			*done = at + size;
 	}
-
-	if (copy_from_user(client->draft + client->draft_len, buf, size))
-		err = -EFAULT;
-	else if (add_to_draft(client, size))
-		err = send_draft(client, size);
-
-	WRITE_ONCE(client->looked, false);
-	client->draft_ns = ktime_get_ns();
-	if (client->draft_len)
-		schedule_delayed_work(&client->expiry, msecs_to_jiffies(PAUSE_MS));
 	return err;
 }
 
+/* A request of unknown length passes its CRC before a last 00, and has been sent without. */
+static bool is_last_00_locked(struct rtu_shared *open)
+{
+	const struct rtu_bus *bus = &open->port->link.bus;
+
+	return open->draft.len == 1 && bus->out.valid &&
+	       rtu_bus_continues(bus, &open->inbox.client, open->draft.byte, 1);
+}
+
+/* Takes a piece of @size bytes into the draft, and says whether that is now to be sent. */
+static int add_piece(struct rtu_shared *open, const char __user *buf, size_t size, bool *whole)
+{
+	struct rtu_link *link = &open->port->link;
+	struct rtu_draft *draft = &open->draft;
+
+	drop_old_draft(open, READ_ONCE(open->looked) ? LOOKED_PAUSE_MS : PAUSE_MS);
+	WRITE_ONCE(open->looked, false);
+	open->draft_ns = ktime_get_ns();
+	if (size <= RTU_LONG_FRAME_MAX && copy_from_user(draft->byte + draft->len, buf, size))
+		return -EFAULT;
+
+	spin_lock_bh(&link->lock);
+	if (size > RTU_LONG_FRAME_MAX) {
+		rtu_link_counters(link)->tx_invalid += draft->len + size;
+		draft->len = 0;
+		abandon_previous_request_locked(open);
+		rtu_link_update_locked(link);
+	} else {
+		rtu_link_counters(link)->tx_invalid += rtu_draft_add(draft, rtu_link_settings(link),
+								     size);
+		*whole = is_last_00_locked(open) ||
+			 rtu_draft_is_whole(draft, rtu_link_settings(link), size);
+	}
+	spin_unlock_bh(&link->lock);
+	return 0;
+}
+
+/* After a signal the last piece is written again, so the earlier ones must be there. */
+static void restore_draft(struct rtu_shared *open, const u8 *bytes, size_t len)
+{
+	mutex_lock(&open->draft_lock);
+	if (!open->draft.len) {
+		memcpy(open->draft.byte, bytes, len);
+		open->draft.len = len;
+		open->draft_ns = ktime_get_ns();
+	}
+	mutex_unlock(&open->draft_lock);
+}
+
 /*
- * A program's timeout starts when this returns, so it waits for the bus, in spite
- * of O_NONBLOCK. Such a writer expects no EINTR either.
+ * Sends the draft, whose last piece has @size bytes, and releases its lock. Another
+ * thread may then write the request that replaces this one.
  */
+static ssize_t send_draft(struct rtu_shared *open, struct file *file, size_t size)
+{
+	size_t len = open->draft.len, apart = open->draft.apart, earlier = len - size, done = 0;
+	u8 *bytes = kmemdup(open->draft.byte, len, GFP_KERNEL_ACCOUNT);
+	struct rtu_link *link = &open->port->link;
+	int err;
+
+	open->draft.len = bytes ? 0 : earlier;
+	mutex_unlock(&open->draft_lock);
+	if (!bytes)
+		return -ENOMEM;
+
+	spin_lock_bh(&link->lock);
+	if (len >= RTU_FRAME_MIN)
+		err = send_requests_locked(open, file, bytes, len, apart, &done);
+	else
+		err = send_locked(open, file, bytes, len, 0);
+	spin_unlock_bh(&link->lock);
+
+	if ((err == -ERESTARTSYS || err == -ERESTARTNOINTR) && done < earlier)
+		restore_draft(open, bytes + done, earlier - done);
+	kfree(bytes);
+	if (!err)
+		return size;
+	return done > earlier ? done - earlier : err;
+}
+
+/* A program's timeout starts when this returns, so it waits for the bus, in spite of O_NONBLOCK. */
 static ssize_t rtu_shared_write(struct file *file, const char __user *buf, size_t size, loff_t *pos)
 {
-	struct rtu_client *client = file->private_data;
-	int err = -ERESTARTSYS;
+	struct rtu_shared *open = file->private_data;
+	bool whole = false;
+	int err;
 
-	if (rtu_line_gone(&client->port->line))
+	if (rtu_link_gone(&open->port->link))
 		return -ENODEV;
 	if (!size)
 		return 0;
-	if (!mutex_lock_interruptible(&client->write_lock)) {
-		cancel_delayed_work_sync(&client->expiry);
-		err = write_piece(client, buf, size);
-		mutex_unlock(&client->write_lock);
-	}
-	if (err == -ERESTARTSYS && file->f_flags & O_NONBLOCK)
-		return -ERESTARTNOINTR;
+
+	mutex_lock(&open->draft_lock);
+	err = add_piece(open, buf, size, &whole);
+	if (whole)
+		return send_draft(open, file, size);
+	if (open->draft.len)
+		mod_delayed_work(system_wq, &open->expiry, msecs_to_jiffies(PAUSE_MS) + 2);
+	mutex_unlock(&open->draft_lock);
 	return err ?: size;
 }
 
 static __poll_t rtu_shared_poll(struct file *file, poll_table *wait)
 {
-	struct rtu_client *client = file->private_data;
-	__poll_t mask = rtu_inbox_poll(&client->inbox, file, wait) | EPOLLOUT | EPOLLWRNORM;
+	struct rtu_shared *open = file->private_data;
+	__poll_t mask = rtu_inbox_poll(&open->inbox, file, wait) | EPOLLOUT | EPOLLWRNORM;
 
 	if (poll_requested_events(wait) & EPOLLIN)
-		WRITE_ONCE(client->looked, true);
+		WRITE_ONCE(open->looked, true);
 	/* As on a tty that is hung up, every call returns at once. */
-	if (rtu_line_gone(&client->port->line))
+	if (rtu_link_gone(&open->port->link))
 		mask |= EPOLLIN | EPOLLRDNORM | EPOLLERR | EPOLLHUP;
 	return mask;
 }
 
-static u64 sent_ns(struct rtu_client *client)
+static u64 sent_ns(struct rtu_shared *open)
 {
 	u64 ns;
 
-	spin_lock_bh(&client->port->line.lock);
-	ns = client->sent_ns;
-	spin_unlock_bh(&client->port->line.lock);
+	spin_lock_bh(&open->port->link.lock);
+	ns = open->sent_ns;
+	spin_unlock_bh(&open->port->link.lock);
 	return ns;
 }
 
-static int drain(struct rtu_client *client)
+static int drain(struct rtu_shared *open)
 {
-	ktime_t until = sent_ns(client);
+	ktime_t until = sent_ns(open);
 
 	while (ktime_get() < until) {
 		if (signal_pending(current))
@@ -328,68 +462,73 @@ static int drain(struct rtu_client *client)
 	return 0;
 }
 
-static int flush(struct rtu_client *client, unsigned long queue)
+static int flush(struct rtu_shared *open, unsigned long queue)
 {
-	struct rtu_port *port = client->port;
+	struct rtu_link *link = &open->port->link;
 
 	if (queue != TCIFLUSH && queue != TCOFLUSH && queue != TCIOFLUSH)
 		return -EINVAL;
-	if (queue != TCIFLUSH)
-		drop_idle_draft(client);
+	if (queue != TCIFLUSH) {
+		mutex_lock(&open->draft_lock);
+		if (!rtu_draft_is_padding(&open->draft))
+			drop_draft(open);
+		mutex_unlock(&open->draft_lock);
+	}
 	if (queue != TCOFLUSH) {
-		spin_lock_bh(&port->line.lock);
-		rtu_inbox_flush_locked(&client->inbox);
-		/* A flush right behind a request is to be rid of an echo, and gives nothing up. */
-		if (client->inbox.program.missed ||
-		    ktime_get_ns() > client->sent_ns + port->line.framer.timing.latency_ns)
-			rtu_bus_give_up_locked(&port->bus, &client->party);
-		spin_unlock_bh(&port->line.lock);
+		spin_lock_bh(&link->lock);
+		rtu_inbox_flush_locked(&open->inbox);
+		/* A flush right behind a request is to be rid of an echo, and shows no timeout. */
+		if (open->inbox.program.missed ||
+		    ktime_get_ns() > open->sent_ns + link->bus.framer.timing.latency_ns)
+			rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
+		rtu_link_update_locked(link);
+		spin_unlock_bh(&link->lock);
 	}
 	return 0;
 }
 
 static long rtu_shared_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	struct rtu_client *client = file->private_data;
-	struct rtu_line *line = &client->port->line;
+	struct rtu_shared *open = file->private_data;
+	struct rtu_link *link = &open->port->link;
 	int __user *user = (int __user *)arg;
 	int err = 0;
 
-	if (rtu_line_gone(line))
+	if (rtu_link_gone(link))
 		return -ENODEV;
 
 	switch (cmd) {
 	case FIONREAD:
-		WRITE_ONCE(client->looked, true);
-		return rtu_inbox_count(&client->inbox, user);
+		WRITE_ONCE(open->looked, true);
+		return rtu_inbox_count(&open->inbox, user);
 	case TIOCOUTQ:
 		return put_user(0, user);
 	case TIOCSERGETLSR:
-		return put_user(ktime_get_ns() >= sent_ns(client) ? TIOCSER_TEMT : 0, user);
+		return put_user(ktime_get_ns() >= sent_ns(open) ? TIOCSER_TEMT : 0, user);
 	case TCSBRK:
 	case TCSBRKP:
-		return drain(client);
+		return drain(open);
 	case TCFLSH:
-		return flush(client, arg);
+		return flush(open, arg);
 	case TCSETSF:
 #ifdef TCGETS2
 	case TCSETSF2:
 #endif
-		err = flush(client, TCIFLUSH);
+		err = flush(open, TCIFLUSH);
 		break;
 	}
-	err = err ?: rtu_serial_ioctl(&client->serial, cmd, user);
+	err = err ?: rtu_serial_ioctl(&open->serial, cmd, user);
 
-	spin_lock_bh(&line->lock);
-	rtu_serial_describe_locked(&client->serial, &client->party.user);
-	spin_unlock_bh(&line->lock);
+	spin_lock_bh(&link->lock);
+	rtu_serial_describe_locked(&open->serial, &open->entry.user);
+	spin_unlock_bh(&link->lock);
 	return err;
 }
 
 static int rtu_shared_fasync(int fd, struct file *file, int on)
 {
-	struct rtu_client *client = file->private_data;
-	int ret = fasync_helper(fd, file, on, &client->fasync);
+	struct rtu_shared *open = file->private_data;
+	int ret = fasync_helper(fd, file, on, &open->fasync);
 
 	/* A tty signals whoever asks, without F_SETOWN. */
 	if (ret > 0 && on)
@@ -408,6 +547,7 @@ static int rtu_shared_lock(struct file *file, int cmd, struct file_lock *lock)
 const struct file_operations rtu_shared_fops = {
 	.owner		= THIS_MODULE,
 	.open		= rtu_shared_open,
+	.flush		= rtu_shared_flush,
 	.release	= rtu_shared_release,
 	.read		= rtu_shared_read,
 	.write		= rtu_shared_write,

@@ -22,9 +22,9 @@ static ssize_t show(struct device *dev, struct device_attribute *attr, char *buf
 	struct rtu_port *port = dev_get_drvdata(dev);
 	ssize_t len;
 
-	spin_lock_bh(&port->line.lock);
+	spin_lock_bh(&port->link.lock);
 	len = attribute->show(port, attribute->offset, buf);
-	spin_unlock_bh(&port->line.lock);
+	spin_unlock_bh(&port->link.lock);
 	return len;
 }
 
@@ -37,19 +37,19 @@ static ssize_t show(struct device *dev, struct device_attribute *attr, char *buf
 
 static ssize_t tty_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", port->line.info.tty);
+	return sysfs_emit(buf, "%s\n", port->link.info.tty);
 }
 
 static ssize_t tty_dev_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	dev_t dev = tty_devnum(port->line.tty);
+	dev_t dev = tty_devnum(port->link.tty);
 
 	return sysfs_emit(buf, "%u:%u\n", MAJOR(dev), MINOR(dev));
 }
 
 static ssize_t line_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_info *info = &port->line.info;
+	const struct rtu_info *info = &port->link.info;
 
 	return sysfs_emit(buf, "%u %u%c%u\n", info->baud, info->data_bits, info->parity,
 			  info->stop_bits);
@@ -57,17 +57,17 @@ static ssize_t line_show(struct rtu_port *port, size_t offset, char *buf)
 
 static ssize_t baud_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", port->line.info.baud);
+	return sysfs_emit(buf, "%u\n", port->link.info.baud);
 }
 
 static ssize_t bits_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", ((u8 *)&port->line.info)[offset]);
+	return sysfs_emit(buf, "%u\n", ((u8 *)&port->link.info)[offset]);
 }
 
 static ssize_t parity_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%c\n", port->line.info.parity);
+	return sysfs_emit(buf, "%c\n", port->link.info.parity);
 }
 
 static struct attribute *port_attrs[] = {
@@ -89,7 +89,7 @@ static ssize_t choice_show(struct rtu_port *port, size_t offset, char *buf)
 		[offsetof(struct rtu_settings, echo)] = { "off", "on" },
 		[offsetof(struct rtu_settings, crc_order)] = { "standard", "either" },
 	};
-	const u8 *settings = (u8 *)&port->line.framer.settings;
+	const u8 *settings = (u8 *)&port->link.bus.framer.settings;
 
 	return sysfs_emit(buf, "%s\n", names[offset][settings[offset]]);
 }
@@ -104,19 +104,19 @@ static ssize_t time_show(struct rtu_port *port, size_t offset, char *buf)
 
 static ssize_t number_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%u\n", *(u32 *)((void *)&port->line.framer.settings + offset));
+	return sysfs_emit(buf, "%u\n", *(u32 *)((void *)&port->link.bus.framer.settings + offset));
 }
 
 static ssize_t switch_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	bool on = *(u32 *)((void *)&port->line.framer.settings + offset);
+	bool on = *(u32 *)((void *)&port->link.bus.framer.settings + offset);
 
 	return sysfs_emit(buf, "%s\n", on ? "on" : "off");
 }
 
 static ssize_t tune_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", port->line.framer.settings.untuned ? "off" : "on");
+	return sysfs_emit(buf, "%s\n", port->link.bus.framer.settings.untuned ? "off" : "on");
 }
 
 static ssize_t address_show(struct rtu_port *port, size_t offset, char *buf)
@@ -125,13 +125,13 @@ static ssize_t address_show(struct rtu_port *port, size_t offset, char *buf)
 	unsigned int i;
 
 	for (i = 0; i < RTU_ADDRESS_SET_SIZE; i++)
-		bitmap_set_value8(set, port->line.framer.settings.address[i], 8 * i);
+		bitmap_set_value8(set, port->link.bus.framer.settings.address[i], 8 * i);
 	return sysfs_emit(buf, "%*pbl\n", 256, set);
 }
 
 static ssize_t rules_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_rule *rule = port->line.framer.settings.rules;
+	const struct rtu_rule *rule = port->link.bus.framer.settings.rules;
 	int i, len = 0;
 
 	for (i = 0; i < RTU_RULES_MAX && rule->function; i++, rule++)
@@ -144,7 +144,7 @@ static ssize_t rules_show(struct rtu_port *port, size_t offset, char *buf)
 /* As rtuctl takes it, or an empty line. */
 static ssize_t rule_show(struct rtu_port *port, size_t index, char *buf)
 {
-	const struct rtu_rule *rule = &port->line.framer.settings.rules[index];
+	const struct rtu_rule *rule = &port->link.bus.framer.settings.rules[index];
 	int len = 0;
 
 	if (rule->function)
@@ -188,7 +188,7 @@ static struct attribute *settings_attrs[] = {
 static ssize_t counter_show(struct rtu_port *port, size_t offset, char *buf)
 {
 	rtu_inbox_expire_locked(&port->inbox);
-	return sysfs_emit(buf, "%llu\n", *(u64 *)((void *)&port->line.framer.counters + offset));
+	return sysfs_emit(buf, "%llu\n", *(u64 *)((void *)&port->link.bus.framer.counters + offset));
 }
 
 #define COUNTER_AS(file, field) ATTRIBUTE(file, counter_show, offsetof(struct rtu_counters, field))
@@ -212,7 +212,7 @@ static struct attribute *counters_attrs[] = {
 
 static ssize_t bus_errors_show(struct rtu_port *port, size_t offset, char *buf)
 {
-	const struct rtu_counters *c = &port->line.framer.counters;
+	const struct rtu_counters *c = &port->link.bus.framer.counters;
 
 	return sysfs_emit(buf, "%llu\n", c->crc_errors + c->runts + c->oversize + c->gap_errors +
 			  c->parity_errors + c->framing_errors + c->overruns);

@@ -15,7 +15,7 @@
  * struct rtu_tap - one open for reading; the port's lock covers it
  * @node: in the port's list
  * @taps: that list
- * @line: the line
+ * @link: the link
  * @filter: what it wants
  * @lost: the records lost since it last read one
  * @queue: its records
@@ -24,16 +24,16 @@
 struct rtu_tap {
 	struct list_head node;
 	struct rtu_taps *taps;
-	struct rtu_line *line;
+	struct rtu_link *link;
 	struct rtu_filter filter;
 	u32 lost;
 	struct rtu_queue queue;
 	wait_queue_head_t wait;
 };
 
-void rtu_taps_init(struct rtu_taps *taps, struct rtu_line *line)
+void rtu_taps_init(struct rtu_taps *taps, struct rtu_link *link)
 {
-	taps->line = line;
+	taps->link = link;
 	INIT_LIST_HEAD(&taps->list);
 }
 
@@ -49,19 +49,19 @@ struct rtu_tap *rtu_tap_new(struct rtu_taps *taps)
 		goto out_tap;
 
 	tap->taps = taps;
-	tap->line = taps->line;
+	tap->link = taps->link;
 	tap->filter.types = RTU_WANT_RX;
 	memset(tap->filter.address, 0xff, sizeof(tap->filter.address));
 	init_waitqueue_head(&tap->wait);
 
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	if (taps->count < RTU_READERS_MAX) {
 		taps->count++;
 		list_add_tail(&tap->node, &taps->list);
 	} else {
 		err = -EUSERS;
 	}
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 	if (!err)
 		return tap;
 
@@ -75,10 +75,10 @@ void rtu_tap_free(struct rtu_tap *tap)
 {
 	struct rtu_taps *taps = tap->taps;
 
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	list_del(&tap->node);
 	taps->count--;
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 
 	rtu_queue_free(&tap->queue);
 	kfree(tap);
@@ -87,7 +87,7 @@ void rtu_tap_free(struct rtu_tap *tap)
 static void lose(struct rtu_tap *tap, u32 records)
 {
 	tap->lost += min(records, U32_MAX - tap->lost);
-	tap->line->framer.counters.records_lost += records;
+	tap->link->bus.framer.counters.records_lost += records;
 }
 
 static bool wants(const struct rtu_filter *filter, const struct rtu_frame *frame)
@@ -114,6 +114,7 @@ void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame)
 	struct rtu_frame shown = *frame;
 	struct rtu_tap *tap;
 
+	lockdep_assert_held(&taps->link->lock);
 	/* No part of a frame must be taken for a frame. */
 	if (shown.len > RTU_FRAME_MAX && shown.type == RTU_RECORD_RX) {
 		shown.type = RTU_RECORD_REJECT;
@@ -134,6 +135,7 @@ void rtu_taps_wake_locked(struct rtu_taps *taps)
 {
 	struct rtu_tap *tap;
 
+	lockdep_assert_held(&taps->link->lock);
 	list_for_each_entry(tap, &taps->list, node)
 		wake_up_interruptible_all(&tap->wait);
 }
@@ -142,9 +144,9 @@ static bool has_news(struct rtu_tap *tap)
 {
 	bool news;
 
-	spin_lock_bh(&tap->line->lock);
-	news = !rtu_queue_empty(&tap->queue) || tap->line->gone;
-	spin_unlock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
+	news = !rtu_queue_empty(&tap->queue) || tap->link->gone;
+	spin_unlock_bh(&tap->link->lock);
 	return news;
 }
 
@@ -154,14 +156,14 @@ static int take(struct rtu_tap *tap, struct rtu_record *record)
 	int err = 0;
 
 	memset(record, 0, sizeof(*record));
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	if (rtu_queue_pop(&tap->queue, &frame, record->data)) {
 		rtu_record_fill(record, &frame);
 		swap(record->lost, tap->lost);
 	} else {
-		err = tap->line->gone ? -ENODEV : -EAGAIN;
+		err = tap->link->gone ? -ENODEV : -EAGAIN;
 	}
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 	return err;
 }
 
@@ -180,10 +182,10 @@ ssize_t rtu_tap_read(struct rtu_tap *tap, char __user *buf, size_t size, bool no
 
 	while (!err) {
 		if (copy_to_user(buf + done, &record, sizeof(record))) {
-			spin_lock_bh(&tap->line->lock);
+			spin_lock_bh(&tap->link->lock);
 			tap->lost += min(record.lost, U32_MAX - tap->lost);
 			lose(tap, 1);
-			spin_unlock_bh(&tap->line->lock);
+			spin_unlock_bh(&tap->link->lock);
 			err = -EFAULT;
 			break;
 		}
@@ -200,9 +202,9 @@ __poll_t rtu_tap_poll(struct rtu_tap *tap, struct file *file, poll_table *wait)
 	bool empty;
 
 	poll_wait(file, &tap->wait, wait);
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	empty = rtu_queue_empty(&tap->queue);
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 	return empty ? 0 : EPOLLIN | EPOLLRDNORM;
 }
 
@@ -210,9 +212,9 @@ int rtu_tap_get_filter(struct rtu_tap *tap, struct rtu_filter __user *arg)
 {
 	struct rtu_filter filter;
 
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	filter = tap->filter;
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 	return copy_to_user(arg, &filter, sizeof(filter)) ? -EFAULT : 0;
 }
 
@@ -226,8 +228,8 @@ int rtu_tap_set_filter(struct rtu_tap *tap, const struct rtu_filter __user *arg)
 		return -EINVAL;
 	rtu_set_add(filter.address, MODBUS_BROADCAST);
 
-	spin_lock_bh(&tap->line->lock);
+	spin_lock_bh(&tap->link->lock);
 	tap->filter = filter;
-	spin_unlock_bh(&tap->line->lock);
+	spin_unlock_bh(&tap->link->lock);
 	return 0;
 }

@@ -9,19 +9,19 @@
 
 /**
  * struct rtu_taps - the opens of /dev/rtuN for reading
- * @line: the line
+ * @link: the link
  * @list: the taps
  * @count: how many
  */
 struct rtu_taps {
-	struct rtu_line *line;
+	struct rtu_link *link;
 	struct list_head list;
 	unsigned int count;
 };
 
 struct rtu_tap;
 
-void rtu_taps_init(struct rtu_taps *taps, struct rtu_line *line);
+void rtu_taps_init(struct rtu_taps *taps, struct rtu_link *link);
 void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame);
 void rtu_taps_wake_locked(struct rtu_taps *taps);
 

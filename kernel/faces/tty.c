@@ -49,24 +49,28 @@ static void rtu_ldisc_close(struct tty_struct *tty)
 static void rtu_ldisc_receive_buf(struct tty_struct *tty, const u8 *bytes, const u8 *flags,
 				  size_t count)
 {
-	rtu_port_receive(tty->disc_data, bytes, flags, count);
+	struct rtu_port *port = tty->disc_data;
+
+	rtu_link_receive(&port->link, bytes, flags, count);
 }
 
 static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios *old)
 {
-	rtu_port_follow_termios(tty->disc_data);
+	struct rtu_port *port = tty->disc_data;
+
+	rtu_link_follow_termios(&port->link);
 }
 
 static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 {
 	struct rtu_port *port = tty->disc_data;
 
-	spin_lock_bh(&port->line.lock);
+	spin_lock_bh(&port->link.lock);
 	rtu_inbox_flush_locked(&port->inbox);
-	spin_unlock_bh(&port->line.lock);
+	spin_unlock_bh(&port->link.lock);
 	/* Only the last close sets this, and then it is our caller. */
 	if (rtu_tty_closing(tty)) {
-		rtu_turns_vacate(&port->bus.turns);
+		rtu_link_vacate(&port->link);
 		rtu_tuning_update(&port->tuning);
 	}
 }
@@ -85,28 +89,76 @@ static ssize_t rtu_ldisc_read(struct tty_struct *tty, struct file *file, u8 *buf
 	return rtu_inbox_read(&port->inbox, file, pace, buf, size, cookie);
 }
 
+/* Whether what is unread must not be taken for the reply to the frame that begins now. */
+static bool unread_is_stale(struct rtu_inbox *inbox, const struct rtu_request *request,
+			    const struct rtu_frame *frame)
+{
+	if (rtu_link_settings(inbox->link)->role == RTU_ROLE_MASTER)
+		return true;
+	if (frame->flags & RTU_FLAG_REPLY)
+		return false;
+	/* Another master's reply would pass for the program's. */
+	if (request->asks && inbox->overheard && !inbox->program.owed)
+		return true;
+	return request->patience == RTU_WAIT_IF_LIKELY;
+}
+
+static void frame_started(struct rtu_client *client, const struct rtu_request *request,
+			  const struct rtu_frame *frame)
+{
+	struct task_struct *writer = rtu_sender_of(request)->task;
+	struct rtu_inbox *inbox = rtu_inbox_of(client);
+
+	rtu_user_sends(request);
+	if (request->begins)
+		rtu_inbox_renew_locked(inbox, writer, unread_is_stale(inbox, request, frame));
+	if (request->asks && !request->broadcast) {
+		rtu_program_asked(&inbox->program, writer, frame->data);
+		inbox->overheard = false;
+	}
+}
+
+const struct rtu_client_ops rtu_tty_client_ops = {
+	.started	= frame_started,
+	.disappointed	= rtu_inbox_disappointed,
+};
+
 /*
  * This waits in spite of O_NONBLOCK: libmodbus fails on EAGAIN, and programs
- * that switch RTS count from our return. Such a writer expects no EINTR either.
- * After a short count the tty core comes back with the rest.
+ * that switch RTS count from our return. After a short count the tty core comes
+ * back with the rest.
  */
 static ssize_t rtu_ldisc_write(struct tty_struct *tty, struct file *file, const u8 *buf,
 			       size_t size)
 {
 	struct rtu_port *port = tty->disc_data;
+	struct rtu_link *link = &port->link;
 	struct rtu_sender sender = {
-		.turn = { .party = &port->tty, .tty_file = file },
-		.data = buf,
-		.len = size,
+		.request = {
+			.client = &port->inbox.client,
+			.data = buf,
+			.len = size,
+			.policy = RTU_UNSTOPPABLE,
+			.patience = RTU_WAIT_NEVER,
+		},
+		.tty_file = file,
 	};
 	int err;
 
 	if (!size)
 		return 0;
-	err = rtu_bus_send(&port->bus, &sender);
-	if (err == -ERESTARTSYS && file->f_flags & O_NONBLOCK)
-		return -ERESTARTNOINTR;
-	return err ?: sender.len;
+	spin_lock_bh(&link->lock);
+	sender.request.address = port->inbox.client.address;
+	if (rtu_inbox_moved_on_locked(&port->inbox))
+		sender.request.patience = RTU_WAIT_IF_LIKELY;
+	link->tty_writers++;
+	err = rtu_link_write_locked(link, &sender, file);
+	link->tty_writers--;
+	spin_unlock_bh(&link->lock);
+
+	if (err == -ENODEV)
+		return -EIO;
+	return err ?: sender.request.len;
 }
 
 static __poll_t rtu_ldisc_poll(struct tty_struct *tty, struct file *file, poll_table *wait)
@@ -127,12 +179,12 @@ static __poll_t rtu_ldisc_poll(struct tty_struct *tty, struct file *file, poll_t
 static int between_exchanges(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_port *port = tty->disc_data;
-	int err = rtu_turns_pause(&port->bus.turns);
+	int err = rtu_link_stop(&port->link);
 
 	if (err)
 		return err;
 	err = n_tty_ioctl_helper(tty, cmd, arg);
-	rtu_turns_resume(&port->bus.turns);
+	rtu_link_resume(&port->link);
 	return err;
 }
 

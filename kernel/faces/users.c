@@ -1,66 +1,107 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The list of a bus's users.
+ * The list of a bus's users, which RTU_IOC_GET_USER shows.
  */
 #include <linux/sched/signal.h>
+#include <linux/uaccess.h>
 
+#include "program.h"
 #include "users.h"
 
-void rtu_parties_init(struct rtu_parties *parties)
+void rtu_users_init(struct rtu_users *users, struct rtu_link *link)
 {
-	INIT_LIST_HEAD(&parties->list);
+	users->link = link;
+	INIT_LIST_HEAD(&users->list);
 }
 
-int rtu_party_join_locked(struct rtu_parties *parties, struct rtu_party *party, enum rtu_face face,
-			  struct rtu_inbox *inbox, u64 *account_ns)
+/* @entry starts out zeroed. */
+int rtu_user_join_locked(struct rtu_users *users, struct rtu_user_entry *entry, enum rtu_face face)
 {
+	lockdep_assert_held(&users->link->lock);
 	if (face == RTU_FACE_SHARED) {
-		if (parties->clients == RTU_CLIENTS_MAX)
+		if (users->opens == RTU_CLIENTS_MAX)
 			return -EUSERS;
-		parties->clients++;
-		rtu_party_sends_locked(party);
+		users->opens++;
+		rtu_hold_pid(&entry->pid, task_tgid(current));
 	}
-	party->user.id = parties->next_id++;
-	party->user.face = face;
-	party->born_ns = ktime_get_ns();
-	party->inbox = inbox;
-	party->account_ns = account_ns;
-	list_add_tail(&party->node, &parties->list);
+	entry->user.id = users->next_id++;
+	entry->user.face = face;
+	entry->account.id = entry->user.id;
+	entry->born_ns = ktime_get_ns();
+	list_add_tail(&entry->node, &users->list);
 	return 0;
 }
 
-void rtu_party_leave_locked(struct rtu_parties *parties, struct rtu_party *party)
+/* Its clients have left the bus. */
+void rtu_user_leave_locked(struct rtu_users *users, struct rtu_user_entry *entry)
 {
-	parties->clients -= rtu_party_is_client(party);
-	list_del(&party->node);
-	put_pid(party->pid);
+	lockdep_assert_held(&users->link->lock);
+	rtu_bus_close_account(&users->link->bus, &entry->account);
+	users->opens -= entry->user.face == RTU_FACE_SHARED;
+	list_del(&entry->node);
+	put_pid(entry->pid);
 }
 
-/* Names @party after the caller. */
-void rtu_party_sends_locked(struct rtu_party *party)
+/* Names the user of a request that is being sent after its writer. */
+void rtu_user_sends(const struct rtu_request *request)
 {
-	rtu_hold_pid(&party->pid, task_tgid(current));
+	struct rtu_account *account = request->client->account;
+
+	rtu_hold_pid(&container_of(account, struct rtu_user_entry, account)->pid,
+		     task_tgid(rtu_sender_of(request)->task));
 }
 
-struct rtu_party *rtu_party_find_locked(struct rtu_parties *parties, u64 least_id)
+/* Only what differs from the port's is told. */
+static void compare_line(struct rtu_user *user, const struct rtu_info *info)
 {
-	struct rtu_party *party;
-
-	list_for_each_entry(party, &parties->list, node)
-		if (party->user.id >= least_id)
-			return party;
-	return NULL;
-}
-
-/* Wakes whoever waits for a reply on /dev/ttyRTUN. The tty core sees to the tty. */
-void rtu_parties_hang_up_locked(struct rtu_parties *parties)
-{
-	struct rtu_party *party;
-
-	list_for_each_entry(party, &parties->list, node) {
-		if (!rtu_party_is_client(party))
-			continue;
-		wake_up_interruptible_all(party->inbox->wait);
-		kill_fasync(party->inbox->fasync, SIGIO, POLL_HUP);
+	if (user->baud == info->baud)
+		user->baud = 0;
+	if (user->data_bits == info->data_bits && user->parity == info->parity &&
+	    user->stop_bits == info->stop_bits) {
+		user->data_bits = 0;
+		user->parity = 0;
+		user->stop_bits = 0;
 	}
+}
+
+static void describe(struct rtu_link *link, struct rtu_user_entry *entry, struct rtu_user *user)
+{
+	const struct rtu_exchange *x = &link->bus.exchange;
+	u64 now_ns = ktime_get_ns();
+
+	*user = entry->user;
+	user->age_ns = now_ns - entry->born_ns;
+	user->pid = rtu_process_lives(entry->pid) ? pid_vnr(entry->pid) : 0;
+	user->requests = entry->account.requests;
+	user->timeouts = entry->account.timeouts;
+	user->bus_ns = entry->account.bus_ns;
+	if (x->account == &entry->account && now_ns > x->start_ns)
+		user->bus_ns += now_ns - x->start_ns;
+	compare_line(user, &link->info);
+}
+
+int rtu_users_get(struct rtu_users *users, struct rtu_user __user *arg)
+{
+	struct rtu_user_entry *entry;
+	struct rtu_user user;
+	int err = -ENOENT;
+
+	if (copy_from_user(&user, arg, sizeof(user)))
+		return -EFAULT;
+	if (memchr_inv(user.reserved, 0, sizeof(user.reserved)))
+		return -EINVAL;
+
+	spin_lock_bh(&users->link->lock);
+	list_for_each_entry(entry, &users->list, node) {
+		if (entry->user.id >= user.id) {
+			describe(users->link, entry, &user);
+			err = 0;
+			break;
+		}
+	}
+	spin_unlock_bh(&users->link->lock);
+
+	if (err)
+		return err;
+	return copy_to_user(arg, &user, sizeof(user)) ? -EFAULT : 0;
 }

@@ -24,9 +24,6 @@
 #define PAUSE_NS	(500 * NSEC_PER_MSEC)
 #define PAUSE_CHARS	128
 
-/* The most that RS-485 drivers wait between raising RTS and sending. */
-#define RTS_DELAY_NS	(100 * NSEC_PER_MSEC)
-
 static bool strict(const struct rtu_framer *f)
 {
 	return f->settings.mode == RTU_MODE_STRICT;
@@ -166,20 +163,6 @@ u64 rtu_framer_quiet_ns(const struct rtu_framer *f, u64 past_ns)
 	return f->echo.due ? max(quiet_ns, f->echo.until_ns) : quiet_ns;
 }
 
-static void expect_echo(struct rtu_framer *f, const struct rtu_frame *sent, unsigned int how)
-{
-	struct rtu_echo *echo = &f->echo;
-
-	memcpy(echo->byte, sent->data, sent->len);
-	echo->len = sent->len;
-	echo->kind = sent->flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
-	echo->until_ns = sent->end_ns + f->timing.latency_ns + f->timing.t35_ns + RTS_DELAY_NS;
-	echo->due = f->settings.echo || how & RTU_SEND_ECHO;
-	echo->open = how & RTU_SEND_OPEN;
-	echo->doubt = how & RTU_SEND_DOUBT;
-	echo->seen = false;
-}
-
 /*
  * Announces what is about to be sent, which ends whatever is pending. If @frame
  * is long enough to have a kind and its flags give none, it gets one.
@@ -206,7 +189,7 @@ void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int
 		f->dialog = f->before;
 		if (len >= RTU_FRAME_MIN)
 			rtu_dialog_note(&f->dialog, &f->settings, b, len, kind, true);
-		expect_echo(f, frame, how);
+		rtu_echo_expect(f, frame, how);
 	}
 	f->sent_len = len;
 	if (!strict(f) && rtu_window_len(&f->window))

@@ -21,10 +21,12 @@
 /* How a frame is sent; see rtu_framer_send(). */
 #define RTU_SEND_MORE		BIT(0)	/* it continues the last send, whose bytes it repeats */
 #define RTU_SEND_OPEN		BIT(1)	/* it may yet be continued */
-#define RTU_SEND_ECHO		BIT(2)	/* the line echoes, whatever the settings say */
-#define RTU_SEND_DOUBT		BIT(3)	/* nobody knows whether the line echoes */
+#define RTU_SEND_PRIVATE	BIT(2)	/* remove its echo if the line is known to echo */
 
-/* What a &struct rtu_record is made from; @data is only lent, and stays last. */
+/*
+ * What a &struct rtu_record is made from. A queue keeps what stands before @data, which
+ * is only lent. @first_ns is when the first bytes arrived, and @copy an &enum rtu_copy.
+ */
 struct rtu_frame {
 	u64 start_ns;
 	u64 end_ns;
@@ -33,6 +35,8 @@ struct rtu_frame {
 	u8 type;
 	u8 reason;
 	const u8 *data;
+	u64 first_ns;
+	u8 copy;
 };
 
 /**

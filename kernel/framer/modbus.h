@@ -13,6 +13,7 @@
 #define MODBUS_FRAME_MAX	256
 #define MODBUS_CRC_INIT		0xffff
 #define MODBUS_BROADCAST	0
+#define MODBUS_ADDRESS_MAX	247
 #define MODBUS_EXCEPTION	0x80
 
 enum modbus_function {
@@ -77,6 +78,28 @@ static inline bool modbus_writes(u8 function)
 	default:
 		return false;
 	}
+}
+
+/* Whether a request of this function is one of the standard's that change nothing. */
+static inline bool modbus_reads(u8 function)
+{
+	switch (function) {
+	case FN_READ_COILS ... FN_READ_INPUT:
+	case FN_READ_STATUS:
+	case FN_EVENT_COUNTER:
+	case FN_EVENT_LOG:
+	case FN_SERVER_ID:
+	case FN_READ_FIFO:
+		return true;
+	default:
+		return false;
+	}
+}
+
+/* Functions that only read cannot be broadcast, so some devices answer them at address 0. */
+static inline bool modbus_is_broadcast(const u8 *request)
+{
+	return request[0] == MODBUS_BROADCAST && request[1] > FN_READ_INPUT;
 }
 
 /* Whether @b has the address and function of a reply to @request. */

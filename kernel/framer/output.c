@@ -21,6 +21,7 @@ static __always_inline struct rtu_frame head_of(const struct rtu_framer *f, unsi
 		.end_ns = end_ns,
 		.data = rtu_window_bytes(&f->window, 0),
 		.len = len,
+		.first_ns = f->last_ns - rtu_window_age_ns(&f->window, 0, f->last_ns),
 	};
 }
 
@@ -54,21 +55,23 @@ void rtu_output_frame(struct rtu_framer *f, unsigned int len, u32 flags)
 	struct rtu_frame frame = head_of(f, len);
 	u8 *b = f->window.byte + f->window.head;
 	enum rtu_kind kind = flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
-	enum rtu_likeness copy = RTU_LIKE_NOTHING;
+	bool plain_echo, in_doubt;
 
-	if (f->echo.len) {
-		/* It is not what we sent, so that is not coming back. */
-		f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
-		copy = rtu_echo_compare(&f->echo, b, len, frame.end_ns);
-		f->counters.likely_echoes += copy == RTU_LIKE_ECHO || copy == RTU_LIKE_SECOND;
-	}
-	if (copy == RTU_LIKE_ECHO)
+	/* It is not what we sent, so that is not coming back. */
+	f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
+	frame.copy = rtu_echo_judge(f, &frame);
+	plain_echo = frame.copy == RTU_COPY_ECHO && !f->echo.mirrored;
+	in_doubt = frame.copy == RTU_COPY_EITHER && f->echo.private;
+
+	if (plain_echo)
 		kind = f->echo.kind;
 	else if (!(flags & (RTU_FLAG_REQUEST | RTU_FLAG_REPLY)))
 		kind = rtu_dialog_kind(&f->dialog, &f->settings, b, len, false);
-	if (copy != RTU_LIKE_ECHO && copy != RTU_LIKE_EITHER)
+	if (!plain_echo && !in_doubt)
 		rtu_dialog_note(&f->dialog, &f->settings, b, len, kind, false);
 	frame.flags = (flags & (RTU_FLAG_CRC_SWAPPED | RTU_FLAG_RECOVERED)) | rtu_kind_flag(kind);
+	if (in_doubt)
+		frame.flags |= RTU_FLAG_MAYBE_ECHO;
 
 	if (flags & RTU_FLAG_CRC_SWAPPED) {
 		swap(b[len - 2], b[len - 1]);
@@ -85,6 +88,7 @@ void rtu_output_echo(struct rtu_framer *f, unsigned int len)
 
 	frame.type = RTU_RECORD_REJECT;
 	frame.reason = RTU_REASON_ECHO;
+	frame.copy = rtu_echo_judge(f, &frame);
 	f->counters.echo_bytes += len;
 	f->counters.echoes += rtu_echo_give_up(&f->echo);
 	emit(f, &frame, false);
@@ -152,11 +156,13 @@ static void reject(struct rtu_framer *f, unsigned int len, bool more)
 	f->counters.rejected_bytes += len;
 	if (!f->oversize)
 		++*reason_counter(&f->counters, frame.reason);
-	if (frame.reason == RTU_REASON_STRAY)
+	if (frame.reason == RTU_REASON_STRAY) {
 		f->dialog.strays = STRAY_MEMORY;
-	/* Too much to be a glitch in front of our echo: it is the echo, damaged. */
-	else if (len >= min_t(unsigned int, RTU_FRAME_MIN, f->echo.len))
+	} else if (f->echo.due && len >= min_t(unsigned int, RTU_FRAME_MIN, f->echo.len)) {
+		/* Too much to be a glitch in front of our echo: it is the echo, damaged. */
 		f->counters.collisions += rtu_echo_give_up(&f->echo);
+		frame.copy = RTU_COPY_ECHO;
+	}
 	emit(f, &frame, more);
 }
 

@@ -1,30 +1,98 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The tty under a port: its framing, its timer, and how to sleep on it.
+ * The tty under a bus: its framing, its input, and the one timer.
  */
-#include <linux/sched/signal.h>
-
 #include "link.h"
 #include "tty_core.h"
 
-void rtu_line_init(struct rtu_line *line, struct tty_struct *tty, rtu_emit_fn *emit,
-		   enum hrtimer_restart (*on_timer)(struct hrtimer *))
+#define CREATE_TRACE_POINTS
+#include "../bus/trace.h"
+
+/* How soon the timer looks again while bytes are on their way to us. */
+#define RETRY_NS	NSEC_PER_MSEC
+
+/*
+ * Each batch moves the deadline on. Rather than follow it, the timer is left
+ * to fire early and start itself again.
+ */
+static void set_timer(struct rtu_link *link, u64 deadline_ns)
 {
-	spin_lock_init(&line->lock);
-	init_waitqueue_head(&line->gone_wait);
-	line->tty = tty;
-	strscpy(line->info.tty, tty->name, sizeof(line->info.tty));
-	hrtimer_setup(&line->timer, on_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	line->timer_ns = RTU_NEVER;
-	rtu_framer_init(&line->framer, emit);
+	if (deadline_ns < link->timer_ns) {
+		link->timer_ns = deadline_ns;
+		hrtimer_start(&link->timer, deadline_ns, HRTIMER_MODE_ABS_SOFT);
+	} else if (deadline_ns == RTU_NEVER && link->timer_ns != RTU_NEVER) {
+		link->timer_ns = RTU_NEVER;
+		hrtimer_try_to_cancel(&link->timer);
+	}
 }
 
-void rtu_line_configure_locked(struct rtu_line *line, const struct rtu_settings *settings)
+/* Follows every event of the bus: has what is due sent, and sets the timer. */
+void rtu_link_update_locked(struct rtu_link *link)
+{
+	u64 step_ns;
+
+	lockdep_assert_held(&link->lock);
+	if (link->gone)
+		return;
+	if (link->bus.stops && !rtu_bus_in_private_use(&link->bus))
+		wake_up_interruptible(&link->tty->write_wait);
+	step_ns = rtu_transmit_schedule_locked(link);
+	set_timer(link, min(step_ns, rtu_bus_deadline(&link->bus)));
+}
+
+static enum hrtimer_restart on_timer(struct hrtimer *timer)
+{
+	struct rtu_link *link = container_of(timer, struct rtu_link, timer);
+
+	spin_lock_bh(&link->lock);
+	link->timer_ns = RTU_NEVER;
+	if (link->gone) {
+		/* The bus is down, and hrtimer_cancel() is waiting for us. */
+	} else if (rtu_tty_input_pending(link->tty)) {
+		/* It is the tty's worker that is late, and not the line. */
+		set_timer(link, ktime_get_ns() + RETRY_NS);
+	} else {
+		rtu_bus_expire(&link->bus, ktime_get_ns());
+		rtu_link_update_locked(link);
+	}
+	spin_unlock_bh(&link->lock);
+	return HRTIMER_NORESTART;
+}
+
+void rtu_link_init(struct rtu_link *link, struct tty_struct *tty, const struct rtu_bus_ops *ops)
+{
+	spin_lock_init(&link->lock);
+	init_waitqueue_head(&link->gone_wait);
+	link->tty = tty;
+	strscpy(link->info.tty, tty->name, sizeof(link->info.tty));
+	hrtimer_setup(&link->timer, on_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
+	link->timer_ns = RTU_NEVER;
+	rtu_transmit_init(&link->tx);
+	rtu_bus_init(&link->bus, ops, ktime_get_ns());
+	link->bus.framer.echo.line.wireless = tty->driver->type == TTY_DRIVER_TYPE_PTY;
+}
+
+void rtu_link_receive(struct rtu_link *link, const u8 *bytes, const u8 *flags, size_t count)
+{
+	struct rtu_framer *framer = &link->bus.framer;
+	u64 before_ns;
+
+	spin_lock_bh(&link->lock);
+	before_ns = framer->last_ns;
+	rtu_bus_receive(&link->bus, bytes, flags, count, ktime_get_ns());
+	rtu_fifo_note(&link->fifo, framer, flags, count, framer->last_ns - before_ns);
+	rtu_link_update_locked(link);
+	spin_unlock_bh(&link->lock);
+}
+
+void rtu_link_configure_locked(struct rtu_link *link, const struct rtu_settings *settings)
 {
 	struct rtu_timing timing;
 
-	rtu_timing_init(&timing, settings, line->info.baud, line->info.char_bits);
-	rtu_framer_configure(&line->framer, settings, &timing);
+	lockdep_assert_held(&link->lock);
+	rtu_timing_init(&timing, settings, link->info.baud, link->info.char_bits);
+	rtu_bus_configure(&link->bus, settings, &timing, ktime_get_ns());
+	rtu_link_update_locked(link);
 }
 
 char rtu_parity_letter(tcflag_t cflag)
@@ -46,102 +114,73 @@ static unsigned int heeded_errors(const struct tty_struct *tty)
 	return !I_IGNBRK(tty) && (I_BRKINT(tty) || I_PARMRK(tty)) ? mask : 0;
 }
 
-/* The caller holds the lock of termios too. */
-void rtu_line_follow_termios_locked(struct rtu_line *line)
+/* The caller holds the lock of termios. */
+void rtu_link_follow_termios(struct rtu_link *link)
 {
-	struct tty_struct *tty = line->tty;
-	struct rtu_info *info = &line->info;
+	struct rtu_framer *framer = &link->bus.framer;
+	struct tty_struct *tty = link->tty;
+	struct rtu_info *info = &link->info;
 
-	line->cflag = tty->termios.c_cflag;
+	spin_lock_bh(&link->lock);
+	link->cflag = tty->termios.c_cflag;
 	/* B0 drops DTR and leaves the speed alone; 9600 is what drivers fall back on. */
 	info->baud = tty_get_baud_rate(tty) ?: info->baud ?: 9600;
-	info->data_bits = tty_get_char_size(line->cflag);
-	info->char_bits = tty_get_frame_size(line->cflag);
-	info->parity = rtu_parity_letter(line->cflag);
+	info->data_bits = tty_get_char_size(link->cflag);
+	info->char_bits = tty_get_frame_size(link->cflag);
+	info->parity = rtu_parity_letter(link->cflag);
 	info->stop_bits = C_CSTOPB(tty) ? 2 : 1;
-	rtu_framer_heed(&line->framer, heeded_errors(tty));
-	rtu_line_configure_locked(line, &line->framer.settings);
-	rtu_fifo_configure(&line->fifo, &tty->termios, line->framer.timing.char_ns);
+	link->tx.lag_known = false;
+	rtu_framer_heed(framer, heeded_errors(tty));
+	rtu_link_configure_locked(link, &framer->settings);
+	rtu_fifo_configure(&link->fifo, &tty->termios, framer->timing.char_ns);
+	spin_unlock_bh(&link->lock);
 }
 
 /* The speed and framing are as intended. A report can then name a later change as a fault. */
-void rtu_line_mark_good_locked(struct rtu_line *line)
+void rtu_link_mark_good_locked(struct rtu_link *link)
 {
-	struct rtu_info *info = &line->info;
+	struct rtu_info *info = &link->info;
 
+	lockdep_assert_held(&link->lock);
 	info->good_baud = info->baud;
 	info->good_data_bits = info->data_bits;
 	info->good_parity = info->parity;
 	info->good_stop_bits = info->stop_bits;
 }
 
-/*
- * Each batch moves the deadline on. Rather than follow it, the timer is left
- * to fire early and start itself again.
- */
-void rtu_line_set_timer_locked(struct rtu_line *line, u64 deadline_ns)
-{
-	if (line->gone)
-		return;
-	if (deadline_ns < line->timer_ns) {
-		line->timer_ns = deadline_ns;
-		hrtimer_start(&line->timer, deadline_ns, HRTIMER_MODE_ABS_SOFT);
-	} else if (deadline_ns == RTU_NEVER && line->timer_ns != RTU_NEVER) {
-		line->timer_ns = RTU_NEVER;
-		hrtimer_try_to_cancel(&line->timer);
-	}
-}
-
-bool rtu_line_gone(struct rtu_line *line)
+bool rtu_link_gone(struct rtu_link *link)
 {
 	bool gone;
 
-	spin_lock_bh(&line->lock);
-	gone = line->gone;
-	spin_unlock_bh(&line->lock);
+	spin_lock_bh(&link->lock);
+	gone = link->gone;
+	spin_unlock_bh(&link->lock);
 	return gone;
 }
 
 /* Whether the driver must not be called any more. */
-bool rtu_line_down_locked(struct rtu_line *line)
+bool rtu_link_down_locked(struct rtu_link *link)
 {
+	lockdep_assert_held(&link->lock);
 	/* A flush, which takes our lock, follows the start of a close and precedes its end. */
-	return line->gone || rtu_tty_closing(line->tty) || tty_io_error(line->tty);
+	return link->gone || rtu_tty_closing(link->tty) || tty_io_error(link->tty);
 }
 
-/* Why a sender must leave, if it must. @tty_file is NULL unless it came through the tty. */
-int rtu_line_error_locked(struct rtu_line *line, struct file *tty_file)
+static bool step_has_ended(struct rtu_link *link)
 {
-	if (!tty_file)
-		return rtu_line_down_locked(line) ? -ENODEV : 0;
-	if (!rtu_tty_leaving(line->tty, tty_file))
-		return 0;
-	return rtu_tty_hanging_up(line->tty, tty_file) ? -EIO : -EAGAIN;
+	bool ended;
+
+	spin_lock_bh(&link->lock);
+	ended = !link->tx.stepping;
+	spin_unlock_bh(&link->lock);
+	return ended;
 }
 
-/* A sender sleeps, without the lock, until @until_ns or any wake-up. An error means: leave. */
-int rtu_line_sleep_locked(struct rtu_line *line, struct file *tty_file, u64 until_ns,
-			  unsigned int state)
-	__must_hold(&line->lock)
+/* Fails the requests of a link that is down, and waits until nobody calls its driver. */
+void rtu_link_vacate(struct rtu_link *link)
 {
-	DECLARE_WAITQUEUE(wait, current);
-	ktime_t until = until_ns;
-	int err;
-
-	if (tty_file)
-		add_wait_queue(&line->tty->write_wait, &wait);
-	set_current_state(state);
-	err = rtu_line_error_locked(line, tty_file);
-	if (!err && signal_pending_state(state, current))
-		err = -ERESTARTSYS;
-	spin_unlock_bh(&line->lock);
-
-	if (!err)
-		schedule_hrtimeout(until_ns == RTU_NEVER ? NULL : &until, HRTIMER_MODE_ABS);
-	__set_current_state(TASK_RUNNING);
-	if (tty_file)
-		remove_wait_queue(&line->tty->write_wait, &wait);
-
-	spin_lock_bh(&line->lock);
-	return err ?: rtu_line_error_locked(line, tty_file);
+	spin_lock_bh(&link->lock);
+	rtu_bus_fail_all(&link->bus, -ENODEV, ktime_get_ns());
+	spin_unlock_bh(&link->lock);
+	wait_event(link->gone_wait, step_has_ended(link));
 }

@@ -1,28 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef _RTU_LINE_H
-#define _RTU_LINE_H
+#ifndef _RTU_LINK_H
+#define _RTU_LINK_H
 
 #include <linux/hrtimer.h>
+#include <linux/lockdep.h>
 #include <linux/spinlock.h>
 #include <linux/tty.h>
 #include <linux/wait.h>
 
+#include "../bus/bus.h"
 #include "fifo.h"
+#include "transmit.h"
 
 /**
- * struct rtu_line - what every part of a port stands on
+ * struct rtu_link - a bus on a tty
  * @lock: the port's only spinlock; functions that end in _locked need it
  * @gone: the tty has been hung up or detached
- * @gone_wait: woken when @gone is set, and as each sender leaves a line that is down
+ * @gone_wait: woken when @gone is set, and when a step ends on a link that is down
  * @tty: the tty
  * @info: the names and the framing; the rest is left zero
  * @cflag: the tty's c_cflag
  * @timer: fires at the next deadline, or before
  * @timer_ns: when it will, or RTU_NEVER
+ * @tty_writers: how many tasks are inside the tty's ->write()
  * @fifo: what the port's batches say of silence
- * @framer: the receiver, which also keeps the settings and the counters
+ * @tx: what the driver is doing for us
+ * @bus: the bus
  */
-struct rtu_line {
+struct rtu_link {
 	spinlock_t lock;	/* see "Locking and lifetimes" in port.h */
 	bool gone;
 	wait_queue_head_t gone_wait;
@@ -31,26 +36,59 @@ struct rtu_line {
 	tcflag_t cflag;
 	struct hrtimer timer;
 	u64 timer_ns;
+	unsigned int tty_writers;
 	struct rtu_fifo fifo;
-	struct rtu_framer framer;
+	struct rtu_transmitter tx;
+	struct rtu_bus bus;
 };
 
-void rtu_line_init(struct rtu_line *line, struct tty_struct *tty, rtu_emit_fn *emit,
-		   enum hrtimer_restart (*on_timer)(struct hrtimer *));
-void rtu_line_configure_locked(struct rtu_line *line, const struct rtu_settings *settings);
-void rtu_line_follow_termios_locked(struct rtu_line *line);
-void rtu_line_mark_good_locked(struct rtu_line *line);
-void rtu_line_set_timer_locked(struct rtu_line *line, u64 deadline_ns);
-bool rtu_line_gone(struct rtu_line *line);
-bool rtu_line_down_locked(struct rtu_line *line);
-int rtu_line_error_locked(struct rtu_line *line, struct file *tty_file);
-int rtu_line_sleep_locked(struct rtu_line *line, struct file *tty_file, u64 until_ns,
-			  unsigned int state);
+/**
+ * struct rtu_sender - a request, and the task that waits until it is sent
+ * @request: the request
+ * @task: that task
+ * @tty_file: the tty's file, or NULL if the task came through another face
+ */
+struct rtu_sender {
+	struct rtu_request request;
+	struct task_struct *task;
+	struct file *tty_file;
+};
+
+/* link.c */
+void rtu_link_init(struct rtu_link *link, struct tty_struct *tty, const struct rtu_bus_ops *ops);
+void rtu_link_configure_locked(struct rtu_link *link, const struct rtu_settings *settings);
+void rtu_link_follow_termios(struct rtu_link *link);
+void rtu_link_mark_good_locked(struct rtu_link *link);
+void rtu_link_receive(struct rtu_link *link, const u8 *bytes, const u8 *flags, size_t count);
+void rtu_link_update_locked(struct rtu_link *link);
+bool rtu_link_gone(struct rtu_link *link);
+bool rtu_link_down_locked(struct rtu_link *link);
+void rtu_link_vacate(struct rtu_link *link);
 char rtu_parity_letter(tcflag_t cflag);
 
-static inline u64 rtu_after_ms(u64 ns, u32 ms)
+/* sender.c */
+int rtu_link_sleep_locked(struct rtu_link *link, struct file *tty_file, unsigned int state);
+int rtu_link_send_locked(struct rtu_link *link, struct rtu_sender *sender);
+int rtu_link_write_locked(struct rtu_link *link, struct rtu_sender *sender, struct file *file);
+void rtu_sender_done(struct rtu_request *request);
+int rtu_link_stop(struct rtu_link *link);
+void rtu_link_resume(struct rtu_link *link);
+
+static inline struct rtu_sender *rtu_sender_of(const struct rtu_request *request)
 {
-	return ns + (u64)ms * NSEC_PER_MSEC;
+	return container_of(request, struct rtu_sender, request);
 }
 
-#endif /* _RTU_LINE_H */
+static inline struct rtu_counters *rtu_link_counters(struct rtu_link *link)
+{
+	lockdep_assert_held(&link->lock);
+	return &link->bus.framer.counters;
+}
+
+static inline const struct rtu_settings *rtu_link_settings(struct rtu_link *link)
+{
+	lockdep_assert_held(&link->lock);
+	return &link->bus.framer.settings;
+}
+
+#endif /* _RTU_LINK_H */

@@ -1,385 +1,378 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Getting a frame onto the wire: wait for the driver, wait for silence, and
- * hand it over. A frame that comes in pieces stays open between them, and each
- * further piece goes to the driver at once.
+ * The step function, which gives the driver what the bus says is due.
+ *
+ * The writer of the next request steps for itself, which saves a wake-up. A work
+ * item steps if that writer is late, and makes the calls that sleep. So a writer
+ * without CPU delays nobody else.
  *
  * Drivers do not say when a byte has left. That time is reckoned from the baud
  * rate, and checked with the driver when nothing else has confirmed it.
  */
 #include <linux/math64.h>
-#include <linux/sched/signal.h>
+#include <linux/sched.h>
 
-#include "../bus/piece.h"
-#include "transmit.h"
+#include "link.h"
 #include "tty_core.h"
 
-/* On top of what the line's own timing explains, before a wait is given up. */
-#define PATIENCE_NS	NSEC_PER_SEC
+/* How long a writer has to step once it is woken. */
+#define WRITER_GRACE_NS	NSEC_PER_MSEC
 
 /* The least time between two questions to the driver. */
 #define POLL_MIN_NS	(200 * NSEC_PER_USEC)
 
+/* A lag below this is what asking the driver costs, and is not worth following. */
+#define LAG_MIN_NS	(5 * NSEC_PER_MSEC)
+
 /* The most that RS-485 drivers wait between raising RTS and sending. */
 #define LAG_MAX_NS	(100 * NSEC_PER_MSEC)
 
-void rtu_transmit_init(struct rtu_transmitter *tx, struct rtu_line *line, struct rtu_taps *taps)
+/* A frame that leaves this late was held up by flow control, and not by a slow USB link. */
+#define HELD_UP_NS	(2 * LAG_MAX_NS)
+
+enum job { JOB_FEED, JOB_DRAIN, JOB_START };
+
+static u64 char_ns(const struct rtu_link *link)
 {
-	tx->line = line;
-	tx->taps = taps;
-	tx->open_ns = RTU_NEVER;
-	/* Nothing is known of the line before now, so the first frame waits too. */
-	tx->sent_ns = ktime_get_ns();
+	return link->bus.framer.timing.char_ns;
 }
 
-static const struct rtu_timing *timing(const struct rtu_transmitter *tx)
+/* On a half-duplex line, hearing anything since our last frame shows that it has left. */
+static bool may_be_in_fifo(const struct rtu_link *link)
 {
-	return &tx->line->framer.timing;
+	return link->tty->ops->wait_until_sent && !link->tx.drained &&
+	       link->bus.framer.last_ns < link->bus.sent_ns;
 }
 
-static int sleep_until(struct rtu_transmitter *tx, struct file *tty_file, u64 until_ns)
+/* Says which job is next, and returns when; or RTU_NEVER. */
+static u64 next_job(struct rtu_link *link, enum job *job)
 {
-	return rtu_line_sleep_locked(tx->line, tty_file, until_ns, TASK_INTERRUPTIBLE);
+	const struct rtu_transmitter *tx = &link->tx;
+	const struct rtu_bus *bus = &link->bus;
+	u64 due_ns = 0;
+
+	*job = tx->stage == RTU_STAGE_FEEDING ? JOB_FEED : JOB_DRAIN;
+	if (tx->stage == RTU_STAGE_SENT) {
+		if (!bus->turns.next)
+			return RTU_NEVER;
+		due_ns = rtu_bus_due_ns(bus, bus->framer.settings.untuned ? 0 :
+					     link->fifo.silence_ns);
+		if (!due_ns || !may_be_in_fifo(link))
+			*job = JOB_START;
+	}
+	if (*job == JOB_DRAIN)
+		due_ns = rtu_bus_surely_sent_ns(bus);
+	return max(due_ns, tx->retry_ns);
 }
 
-static u64 next_poll_ns(const struct rtu_transmitter *tx)
+/* Whose writer can do @job, or NULL if that is for the work item. */
+static struct rtu_request *doer(const struct rtu_link *link, enum job job)
 {
-	return ktime_get_ns() + max_t(u64, timing(tx)->char_ns, POLL_MIN_NS);
+	if (job == JOB_DRAIN)
+		return NULL;
+	return job == JOB_FEED ? link->bus.sending : link->bus.turns.next;
 }
 
-/* Long enough for our last frame, somebody else's longest, and the gap. */
-static u64 give_up_ns(const struct rtu_transmitter *tx)
+/* Wakes whoever is to do the job that is due. Returns when to call this again. */
+u64 rtu_transmit_schedule_locked(struct rtu_link *link)
 {
-	return max(ktime_get_ns(), tx->sent_ns) + RTU_FRAME_MAX * timing(tx)->char_ns +
-	       timing(tx)->latency_ns + timing(tx)->tx_gap_ns + PATIENCE_NS;
+	struct rtu_transmitter *tx = &link->tx;
+	struct rtu_request *request;
+	u64 now_ns, due_ns;
+	enum job job;
+
+	lockdep_assert_held(&link->lock);
+	due_ns = tx->stepping ? RTU_NEVER : next_job(link, &job);
+	now_ns = link->bus.now_ns;
+	if (due_ns > now_ns) {
+		tx->called_ns = 0;
+		return due_ns;
+	}
+
+	request = doer(link, job);
+	if (request && !tx->called_ns) {
+		tx->called_ns = now_ns;
+		wake_up_process(rtu_sender_of(request)->task);
+	}
+	if (request && now_ns < tx->called_ns + WRITER_GRACE_NS)
+		return tx->called_ns + WRITER_GRACE_NS;
+	queue_work(system_highpri_wq, &tx->work);
+	return RTU_NEVER;
 }
 
-/* A UART starts on its next bit clock, so the reckoning may be that much early. */
-static u64 surely_sent_ns(const struct rtu_transmitter *tx)
+static void retry_soon(struct rtu_link *link)
 {
-	return tx->sent_ns + div_u64(timing(tx)->char_ns, 10);
+	link->tx.retry_ns = ktime_get_ns() + max_t(u64, char_ns(link), POLL_MIN_NS);
 }
 
-/*
- * Throws away what the driver has failed to send, lest it go out at some later
- * time, and says whether there was any.
- */
-bool rtu_transmit_abandon_locked(struct rtu_transmitter *tx)
-	__must_hold(&tx->line->lock)
+/* Throws away what the driver has failed to send, lest it go out at some later time. */
+static bool flush_driver(struct rtu_link *link)
+	__must_hold(&link->lock)
 {
-	struct tty_struct *tty = tx->line->tty;
 	bool stuck;
 
-	spin_unlock_bh(&tx->line->lock);
-	stuck = tty_chars_in_buffer(tty);
+	spin_unlock_bh(&link->lock);
+	stuck = tty_chars_in_buffer(link->tty);
 	if (stuck)
-		tty_driver_flush_buffer(tty);
-	spin_lock_bh(&tx->line->lock);
-	tx->line->framer.counters.tx_stalled += stuck;
+		tty_driver_flush_buffer(link->tty);
+	spin_lock_bh(&link->lock);
 	return stuck;
 }
 
-static int stalled(struct rtu_transmitter *tx)
+static void frame_is_sent(struct rtu_link *link, u64 lag_ns)
 {
-	tx->stall_ns = 0;
-	if (!rtu_transmit_abandon_locked(tx))
-		tx->line->framer.counters.tx_stalled++;
-	return -EIO;
+	link->tx.stage = RTU_STAGE_SENT;
+	rtu_bus_sent(&link->bus, lag_ns, ktime_get_ns());
 }
 
-/* Waits until the driver's buffer is empty and has room for @len bytes. */
-static int wait_for_driver(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
-	__must_hold(&tx->line->lock)
+static void stalled(struct rtu_link *link)
 {
-	unsigned int queued, room;
-	int err = 0;
+	struct rtu_transmitter *tx = &link->tx;
 
-	/* A write() that a signal has restarted goes on with the same wait. */
-	tx->stall_ns = tx->stall_ns ?: give_up_ns(tx);
-	while (!err && ktime_get_ns() < surely_sent_ns(tx))
-		err = sleep_until(tx, tty_file, surely_sent_ns(tx));
-
-	while (!err) {
-		spin_unlock_bh(&tx->line->lock);
-		queued = tty_chars_in_buffer(tx->line->tty);
-		room = tty_write_room(tx->line->tty);
-		spin_lock_bh(&tx->line->lock);
-
-		tx->room = max(tx->room, room);
-		if (!queued && (!len || (room && room >= min(len, tx->room))))
-			break;
-		if (ktime_get_ns() > tx->stall_ns)
-			return stalled(tx);
-		if (queued)
-			tx->sent_ns = max(tx->sent_ns, ktime_get_ns());
-		err = sleep_until(tx, tty_file, next_poll_ns(tx));
+	tx->stall_ns = 0;
+	/* Output that is stopped may stay so for as long as it keeps nobody waiting. */
+	if (tx->stage == RTU_STAGE_HELD_UP && !link->bus.turns.count) {
+		frame_is_sent(link, 0);
+		return;
 	}
-	return err;
+	flush_driver(link);
+	tx->stage = RTU_STAGE_SENT;
+	rtu_bus_stalled(&link->bus, ktime_get_ns());
+}
+
+/* The driver has made no progress. It is asked again, until it counts as stalled. */
+static void wait_for_driver(struct rtu_link *link)
+{
+	struct rtu_transmitter *tx = &link->tx;
+	u64 now_ns = ktime_get_ns();
+
+	if (!tx->stall_ns)
+		tx->stall_ns = rtu_bus_give_up_ns(&link->bus, now_ns);
+	if (now_ns > tx->stall_ns)
+		stalled(link);
+	else
+		retry_soon(link);
+}
+
+static void held_up(struct rtu_link *link)
+{
+	if (link->tx.stage == RTU_STAGE_SENT)
+		link->tx.stage = RTU_STAGE_HELD_UP;
+	rtu_bus_held_up(&link->bus, ktime_get_ns());
+}
+
+/* Whether the driver's buffer is empty, and has room for @len bytes. */
+static bool driver_is_ready(struct rtu_link *link, unsigned int len)
+	__must_hold(&link->lock)
+{
+	struct rtu_transmitter *tx = &link->tx;
+	unsigned int queued, room;
+
+	spin_unlock_bh(&link->lock);
+	queued = tty_chars_in_buffer(link->tty);
+	room = tty_write_room(link->tty);
+	spin_lock_bh(&link->lock);
+	if (rtu_link_down_locked(link))
+		return false;
+
+	tx->room = max(tx->room, room);
+	if (!queued && (!len || (room && room >= min(len, tx->room))))
+		return true;
+	if (queued)
+		held_up(link);
+	wait_for_driver(link);
+	return false;
 }
 
 /*
  * Waits out what a FIFO still holds because of flow control or an RS-485 delay.
  * Asking a USB adapter may itself take long, so only a timeout shows a stall.
  */
-static int wait_for_fifo(struct rtu_transmitter *tx, struct file *tty_file)
-	__must_hold(&tx->line->lock)
+static bool fifo_empties(struct rtu_link *link)
+	__must_hold(&link->lock)
 {
-	struct tty_struct *tty = tx->line->tty;
 	unsigned long expiry = jiffies + HZ;
-	u64 start_ns = ktime_get_ns();
-	int err;
+	u64 start_ns = ktime_get_ns(), end_ns;
 
-	/* On a half-duplex line, hearing anything since shows that it has left. */
-	if (!tty->ops->wait_until_sent || tx->drained || tx->line->framer.last_ns >= tx->sent_ns)
-		return 0;
-
-	spin_unlock_bh(&tx->line->lock);
-	tty->ops->wait_until_sent(tty, HZ);
-	spin_lock_bh(&tx->line->lock);
-
-	if (ktime_get_ns() - start_ns > timing(tx)->char_ns / 8)
-		tx->sent_ns = ktime_get_ns();
-	err = rtu_line_error_locked(tx->line, tty_file);
-	if (err)
-		return err;
-	if (time_after_eq(jiffies, expiry))
-		return stalled(tx);
-	if (signal_pending(current))
-		return ktime_get_ns() > tx->stall_ns ? stalled(tx) : -ERESTARTSYS;
-	tx->drained = true;
-	return 0;
-}
-
-/* Waits until what we have sent has left the wire, and learns how late it was. */
-int rtu_transmit_drain_locked(struct rtu_transmitter *tx, struct file *tty_file)
-{
-	u64 reckoned_ns = tx->sent_ns;
-	int err;
-
-	err = wait_for_driver(tx, tty_file, 0) ?: wait_for_fifo(tx, tty_file);
-	if (!err)
-		tx->lag_ns = min_t(u64, tx->sent_ns - reckoned_ns, LAG_MAX_NS);
-	return err;
-}
-
-static u64 quiet_ns(const struct rtu_transmitter *tx)
-{
-	const struct rtu_framer *framer = &tx->line->framer;
-	u64 past_ns = framer->settings.untuned ? 0 : tx->line->fifo.silence_ns;
-
-	return max(rtu_framer_quiet_ns(framer, past_ns),
-		   surely_sent_ns(tx) + timing(tx)->tx_gap_ns);
-}
-
-/* Input may bring the wait for silence to an earlier end, by completing a frame. */
-void rtu_transmit_update_locked(struct rtu_transmitter *tx)
-{
-	if (tx->waiter && quiet_ns(tx) < tx->quiet_ns)
-		wake_up_process(tx->waiter);
-}
-
-static int wait_for_silence(struct rtu_transmitter *tx, struct file *tty_file)
-{
-	u64 limit_ns = give_up_ns(tx);
-	int err = rtu_line_error_locked(tx->line, tty_file);
-
-	while (!err) {
-		u64 now_ns = ktime_get_ns(), until_ns;
-
-		/* The tty core is sending a break, which needs silence after it too. */
-		if (!tx->tty_writers && rtu_tty_write_locked(tx->line->tty))
-			tx->sent_ns = max(tx->sent_ns, now_ns);
-		until_ns = quiet_ns(tx);
-		if (now_ns >= until_ns) {
-			if (!rtu_tty_input_pending(tx->line->tty))
-				break;
-			until_ns = next_poll_ns(tx);
-		}
-		if (now_ns > limit_ns) {
-			tx->line->framer.counters.tx_busy++;
-			return -EBUSY;
-		}
-		tx->waiter = current;
-		tx->quiet_ns = until_ns;
-		err = sleep_until(tx, tty_file, until_ns);
-		tx->waiter = NULL;
-	}
-	return err;
-}
-
-/* Waits until a frame of @len bytes can begin. */
-int rtu_transmit_wait_locked(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
-{
-	return wait_for_driver(tx, tty_file, len) ?: wait_for_fifo(tx, tty_file) ?:
-	       wait_for_silence(tx, tty_file);
-}
-
-/* Taps see what we send once the driver has all of it, but before any answer to it. */
-static void report(struct rtu_transmitter *tx)
-{
-	struct rtu_frame all = tx->frame;
-
-	if (tx->unreported) {
-		all.data = tx->data;
-		all.len = tx->len;
-		tx->line->framer.counters.tx_frames++;
-		rtu_taps_add_locked(tx->taps, &all);
-	}
-	tx->unreported = false;
-	tx->open_ns = RTU_NEVER;
-}
-
-/* No further piece will come. */
-void rtu_transmit_close_locked(struct rtu_transmitter *tx)
-{
-	if (!rtu_transmit_open(tx))
-		return;
-	report(tx);
-	tx->how = (tx->how | RTU_SEND_MORE) & ~RTU_SEND_OPEN;
-	rtu_framer_send(&tx->line->framer, &tx->frame, tx->how);
-}
-
-/* Is given whatever the framer emits. A frame or an echo ends ours; noise does not. */
-void rtu_transmit_hear_locked(struct rtu_transmitter *tx, const struct rtu_frame *frame)
-{
-	if (frame->type == RTU_RECORD_RX || frame->reason == RTU_REASON_ECHO ||
-	    !(tx->how & RTU_SEND_OPEN))
-		report(tx);
-	if (frame->type == RTU_RECORD_RX && frame->flags & RTU_FLAG_REQUEST)
-		memcpy(tx->heard, frame->data, sizeof(tx->heard));
-	else if (frame->type == RTU_RECORD_RX)
-		memset(tx->heard, 0, sizeof(tx->heard));
-}
-
-/* Whether more is to come for certain. If the length is unknown, a 00 yet may. */
-static bool unfinished(const struct rtu_transmitter *tx)
-{
-	return !tx->valid || tx->expected > tx->frame.len;
-}
-
-/* Whether @piece, from the writer of the open frame, belongs to that. */
-bool rtu_transmit_continues_locked(struct rtu_transmitter *tx, const u8 *piece, size_t size)
-{
-	if (!rtu_transmit_open(tx) ||
-	    rtu_piece_starts_frame(tx->line->framer.settings.rules, tx->frame.len, tx->expected,
-				   piece, size, RTU_CRC_EITHER))
+	spin_unlock_bh(&link->lock);
+	link->tty->ops->wait_until_sent(link->tty, HZ);
+	end_ns = ktime_get_ns();
+	spin_lock_bh(&link->lock);
+	if (rtu_link_down_locked(link))
 		return false;
-	/* A CRC that ends in 00 holds without that byte too. */
-	return unfinished(tx) || (size == 1 && !piece[0]);
+
+	if (end_ns - start_ns > HELD_UP_NS)
+		held_up(link);
+	else if (end_ns - start_ns > char_ns(link) / 8)
+		rtu_bus_occupy(&link->bus, end_ns);
+	if (time_before(jiffies, expiry))
+		return true;
+	stalled(link);
+	return false;
 }
 
-/* Starts an empty frame. If @flags give it no kind, the framer will. */
-void rtu_transmit_begin_locked(struct rtu_transmitter *tx, u32 flags, unsigned int how)
+/* Makes sure that our last frame has left the wire. */
+static void drain(struct rtu_link *link)
 {
-	u64 now_ns = ktime_get_ns();
+	struct rtu_transmitter *tx = &link->tx;
 
-	tx->frame = (struct rtu_frame) {
-		.start_ns = max(now_ns, tx->sent_ns),
-		.flags = flags,
-		.type = RTU_RECORD_TX,
-		.data = tx->data,
-	};
-	tx->len = 0;
-	tx->asking = flags & RTU_FLAG_REQUEST;
-	tx->valid = false;
-	tx->how = how;
+	if (!driver_is_ready(link, 0) || (may_be_in_fifo(link) && !fifo_empties(link)))
+		return;
+	tx->drained = true;
+	tx->stall_ns = 0;
+	if (tx->stage == RTU_STAGE_MEASURING) {
+		tx->lag_known = true;
+		tx->lag_ns = min_t(u64, link->bus.sent_ns - tx->reckoned_ns, LAG_MAX_NS);
+		if (tx->lag_ns < LAG_MIN_NS)
+			tx->lag_ns = 0;
+	}
+	if (tx->stage != RTU_STAGE_SENT)
+		frame_is_sent(link, 0);
 }
 
 /*
- * Adds as much of @piece to the frame as fits, tells the framer, and says how
- * much that was. @last says that the frame is whole, whatever it looks like.
+ * An RS-485 driver may wait before it sends, and tells us nothing of it. That would
+ * shorten a timeout. Asking costs a wake-up, and on USB a transfer, so it is done
+ * only when in doubt.
  */
-unsigned int rtu_transmit_add_locked(struct rtu_transmitter *tx, const u8 *piece, size_t size,
-				     bool last)
+static bool lag_needs_measuring(const struct rtu_link *link)
 {
-	struct rtu_framer *framer = &tx->line->framer;
-	struct rtu_frame *frame = &tx->frame;
-	enum rtu_kind kind = RTU_REQUEST;
-
-	/* What is too long to be a frame goes on without a gap, as the next. */
-	if (tx->len == sizeof(tx->data)) {
-		rtu_transmit_close_locked(tx);
-		rtu_transmit_begin_locked(tx, 0, 0);
-	}
-	if (tx->len)
-		tx->how |= RTU_SEND_MORE;
-	if (!tx->asking)
-		frame->flags = 0;
-
-	size = min(size, sizeof(tx->data) - tx->len);
-	memcpy(tx->data + tx->len, piece, size);
-	tx->len += size;
-	frame->len = tx->len - (last ? 0 : rtu_preamble_length(tx->data, tx->len));
-	frame->data = tx->data + tx->len - frame->len;
-	frame->end_ns = max3(frame->start_ns, frame->end_ns, ktime_get_ns()) +
-			size * timing(tx)->char_ns;
-	tx->open_ns = RTU_NEVER;
-
-	if (!tx->asking && frame->len >= MODBUS_HEADER_SIZE &&
-	    modbus_answers(frame->data, tx->heard))
-		kind = RTU_REPLY;
-	tx->valid = last || rtu_crc_holds(frame->data, frame->len, RTU_CRC_EITHER);
-	tx->expected = last ? frame->len :
-		       rtu_expected_length(framer->settings.rules, kind, frame->data, frame->len);
-	tx->how &= ~RTU_SEND_OPEN;
-	if (unfinished(tx) || !tx->expected)
-		tx->how |= RTU_SEND_OPEN;
-
-	/* What the framer emits now came before this piece. */
-	tx->unreported = false;
-	rtu_framer_send(framer, frame, tx->how);
-	tx->unreported = true;
-	return size;
+	return link->bus.out.policy & RTU_TIMED && link->tty->ops->wait_until_sent &&
+	       (!link->tx.lag_known || link->tx.lag_ns);
 }
 
-static void close_or_keep_open(struct rtu_transmitter *tx)
+/* Only a driver whose buffer is smaller than the frame needs a second go. */
+static void feed(struct rtu_link *link)
+	__must_hold(&link->lock)
 {
-	if (!tx->unreported || !(tx->how & RTU_SEND_OPEN)) {
-		report(tx);
+	struct rtu_transmitter *tx = &link->tx;
+	struct rtu_bus *bus = &link->bus;
+	ssize_t taken;
+
+	spin_unlock_bh(&link->lock);
+	taken = link->tty->ops->write(link->tty, tx->unfed, tx->unfed_len);
+	spin_lock_bh(&link->lock);
+
+	if (taken > 0) {
+		taken = min_t(size_t, taken, tx->unfed_len);
+		tx->unfed += taken;
+		tx->unfed_len -= taken;
+		tx->stall_ns = 0;
+		tx->drained = false;
+		bus->framer.counters.tx_bytes += taken;
+		bus->sent_ns = max(bus->sent_ns, ktime_get_ns()) + taken * char_ns(link);
+		tx->reckoned_ns = bus->sent_ns;
+	}
+	if (rtu_link_down_locked(link))
 		return;
-	}
-	/* A device takes t3.5 as the end. One that goes by length is as patient as we are. */
-	tx->open_ns = tx->sent_ns + timing(tx)->t35_ns;
-	if (unfinished(tx))
-		tx->open_ns += timing(tx)->latency_ns;
+	if (taken < 0)
+		stalled(link);
+	else if (tx->unfed_len)
+		wait_for_driver(link);
+	else if (lag_needs_measuring(link))
+		tx->stage = RTU_STAGE_MEASURING;
+	else
+		frame_is_sent(link, tx->lag_ns);
 }
 
-/* Gives the driver the @len bytes that were added last. */
-int rtu_transmit_write_locked(struct rtu_transmitter *tx, struct file *tty_file, unsigned int len)
-	__must_hold(&tx->line->lock)
+/* Whether the line is as silent as it seems. */
+static bool nothing_is_hidden(struct rtu_link *link)
 {
-	const u8 *end = tx->data + tx->len;
-	struct tty_struct *tty = tx->line->tty;
-	u64 limit_ns = give_up_ns(tx);
-	int err = 0;
+	/* The tty core is sending a break, which needs silence after it too. */
+	if (!link->tty_writers && rtu_tty_write_locked(link->tty))
+		rtu_bus_occupy(&link->bus, ktime_get_ns());
+	else if (rtu_tty_input_pending(link->tty))
+		retry_soon(link);
+	else
+		return true;
+	return false;
+}
 
-	/* Only a driver whose buffer is smaller than the frame needs a second go. */
-	while (!err) {
-		ssize_t taken;
+static void start(struct rtu_link *link)
+{
+	struct rtu_transmitter *tx = &link->tx;
+	struct rtu_bus *bus = &link->bus;
+	u64 now_ns;
+	enum job job;
 
-		spin_unlock_bh(&tx->line->lock);
-		taken = tty->ops->write(tty, end - len, len);
-		spin_lock_bh(&tx->line->lock);
+	if (rtu_bus_due_ns(bus, 0) &&
+	    !(driver_is_ready(link, bus->turns.next->len) && nothing_is_hidden(link)))
+		return;
+	/* The lock has been dropped. */
+	now_ns = ktime_get_ns();
+	if (next_job(link, &job) > now_ns || job != JOB_START)
+		return;
 
-		if (taken > 0) {
-			len -= min_t(size_t, taken, len);
-			tx->line->framer.counters.tx_bytes += taken;
-			tx->sent_ns = max(tx->sent_ns, ktime_get_ns()) +
-				      taken * timing(tx)->char_ns;
-			limit_ns = give_up_ns(tx);
-			tx->stall_ns = 0;
-			tx->drained = false;
-		}
-		if (!len) {
-			close_or_keep_open(tx);
-			return 0;
-		}
-		if (taken < 0 || ktime_get_ns() > limit_ns)
-			break;
-		/* A signal must not cut the frame, nor have its start sent twice. */
-		err = rtu_line_sleep_locked(tx->line, tty_file, next_poll_ns(tx), TASK_KILLABLE);
+	tx->unfed = rtu_bus_start(bus, now_ns);
+	if (!tx->unfed)
+		return;
+	tx->unfed_len = bus->sending->len;
+	tx->stage = RTU_STAGE_FEEDING;
+	feed(link);
+}
+
+static void end_step(struct rtu_link *link)
+{
+	link->tx.stepping = false;
+	link->tx.called_ns = 0;
+	if (rtu_link_down_locked(link)) {
+		link->tx.stage = RTU_STAGE_SENT;
+		rtu_bus_fail_all(&link->bus, -ENODEV, ktime_get_ns());
+		wake_up(&link->gone_wait);
 	}
-	tx->unreported = false;
-	stalled(tx);
-	return err == -ENODEV ? err : -EIO;
+	rtu_link_update_locked(link);
+}
+
+/* Does the job that is due: for the work item any, and for a writer only its @own. */
+void rtu_transmit_step_locked(struct rtu_link *link, const struct rtu_request *own)
+{
+	enum job job;
+
+	lockdep_assert_held(&link->lock);
+	if (link->tx.stepping)
+		return;
+	link->tx.stepping = true;
+	if (!rtu_link_down_locked(link) && next_job(link, &job) <= ktime_get_ns() &&
+	    (!own || own == doer(link, job))) {
+		if (job == JOB_FEED)
+			feed(link);
+		else if (job == JOB_DRAIN)
+			drain(link);
+		else
+			start(link);
+	}
+	end_step(link);
+}
+
+static void step_as_worker(struct work_struct *work)
+{
+	struct rtu_link *link = container_of(work, struct rtu_link, tx.work);
+
+	spin_lock_bh(&link->lock);
+	rtu_transmit_step_locked(link, NULL);
+	spin_unlock_bh(&link->lock);
+}
+
+void rtu_transmit_init(struct rtu_transmitter *tx)
+{
+	INIT_WORK(&tx->work, step_as_worker);
+}
+
+/* Our last request has had no reply. Throws it away if it never left, and says so. */
+bool rtu_transmit_abandon_locked(struct rtu_link *link)
+{
+	bool stuck;
+
+	lockdep_assert_held(&link->lock);
+	link->tx.lag_known = false;
+	if (link->tx.stepping || rtu_link_down_locked(link))
+		return false;
+	link->tx.stepping = true;
+	stuck = flush_driver(link);
+	if (stuck) {
+		link->bus.framer.counters.tx_stalled++;
+		rtu_echo_unsent(&link->bus.framer);
+	}
+	end_step(link);
+	return stuck;
 }

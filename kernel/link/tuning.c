@@ -32,37 +32,37 @@ static bool set_low_latency(struct tty_struct *tty, bool on)
 	       (serial.flags & ASYNC_LOW_LATENCY) == wanted;
 }
 
-/* Nobody else knows of @line yet. */
-void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_line *line)
+/* Nobody else knows of @link yet. */
+void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_link *link)
 {
 	struct serial_struct serial;
 
-	tuning->line = line;
+	tuning->link = link;
 	mutex_init(&tuning->mutex);
 	/* A UART that is polled has no timeout, nor has a USB adapter that only names one. */
-	if (get_serial(line->tty, &serial) && serial.irq)
-		rtu_fifo_identify(&line->fifo, serial.type, serial.xmit_fifo_size);
+	if (get_serial(link->tty, &serial) && serial.irq)
+		rtu_fifo_identify(&link->fifo, serial.type, serial.xmit_fifo_size);
 }
 
 /* Tunes the driver or puts it back, as the settings say. A line that is down is put back. */
 void rtu_tuning_update(struct rtu_tuning *tuning)
 {
-	struct rtu_line *line = tuning->line;
+	struct rtu_link *link = tuning->link;
 	bool on;
 
 	mutex_lock(&tuning->mutex);
-	spin_lock_bh(&line->lock);
-	on = !rtu_line_down_locked(line) && !line->framer.settings.untuned;
-	spin_unlock_bh(&line->lock);
+	spin_lock_bh(&link->lock);
+	on = !rtu_link_down_locked(link) && !link->bus.framer.settings.untuned;
+	spin_unlock_bh(&link->lock);
 
 	if (on != tuning->low_latency) {
 		/* After a hang-up the adapter may be gone, and its driver would complain. */
-		bool changed = !rtu_tty_hanging_up(line->tty, NULL) &&
-			       set_low_latency(line->tty, on);
+		bool changed = !rtu_tty_hanging_up(link->tty, NULL) &&
+			       set_low_latency(link->tty, on);
 
-		spin_lock_bh(&line->lock);
+		spin_lock_bh(&link->lock);
 		tuning->low_latency = on && changed;
-		spin_unlock_bh(&line->lock);
+		spin_unlock_bh(&link->lock);
 	}
 	mutex_unlock(&tuning->mutex);
 }

@@ -8,17 +8,17 @@
 
 /**
  * struct rtu_tuning - what we have changed in the driver
- * @line: the line
+ * @link: the link
  * @mutex: held while the driver is asked; taken before the line's lock
  * @low_latency: we have set ASYNC_LOW_LATENCY; changes under both locks
  */
 struct rtu_tuning {
-	struct rtu_line *line;
+	struct rtu_link *link;
 	struct mutex mutex;	/* see "Locking and lifetimes" in port.h */
 	bool low_latency;
 };
 
-void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_line *line);
+void rtu_tuning_init(struct rtu_tuning *tuning, struct rtu_link *link);
 void rtu_tuning_update(struct rtu_tuning *tuning);
 
 #endif /* _RTU_TUNING_H */

@@ -12,8 +12,8 @@
  *  quiet=150	for 1.50 characters
  *  stall	for 400 ms, which is silence but does not end a frame
  *  silence	for so long that nothing can be continued
- *  < ... >	we send these bytes; among them "more", "open", "echoed" and
- *		"doubt" give RTU_SEND_*
+ *  < ... >	we send these bytes; among them "more", "open" and "private"
+ *		give RTU_SEND_*
  *
  * What the framer makes of it is a transcript, with a word and a length for
  * each thing that it hands over or is told of: "sent-request:8 stray:1 reply:7".

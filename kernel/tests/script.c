@@ -81,8 +81,8 @@ static bool take_flag(struct player *p, const char *word)
 
 static bool take_how(struct player *p, const char *word)
 {
-	static const char * const names[] = { "more", "open", "echoed", "doubt" };
-	static const u8 flags[] = { RTU_SEND_MORE, RTU_SEND_OPEN, RTU_SEND_ECHO, RTU_SEND_DOUBT };
+	static const char * const names[] = { "more", "open", "private" };
+	static const u8 flags[] = { RTU_SEND_MORE, RTU_SEND_OPEN, RTU_SEND_PRIVATE };
 	int i = match_string(names, ARRAY_SIZE(names), word);
 
 	if (i >= 0)

@@ -85,14 +85,26 @@ TEST_F(turns, a_close_frees_the_bus_after_the_guard)
 	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(next));
 }
 
-TEST_F(turns, the_next_request_frees_the_bus_after_the_guard)
+TEST_F(turns, a_lone_program_goes_on_at_once_after_a_device_that_was_never_heard)
 {
 	int node = node_open(self->tty);
 
 	node_send(node, TO_ABSENT);
 	sleep_ns(50 * MSEC);
-	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(node));
+	EXPECT_GT(MSEC, wait_ns(node));
 	EXPECT_FRAME(ITS_REPLY, read_frame(node, SETTLE_MS));
+}
+
+TEST_F(turns, the_next_request_frees_the_bus_after_the_guard_if_the_device_lives)
+{
+	int node = node_open(self->tty);
+
+	node_send(node, read_request(2, 0, 1));
+	EXPECT_NE(0, read_frame(node, SETTLE_MS).len);
+	self->bus->late_every = 2;
+	node_send(node, read_request(2, 0, 1));
+	sleep_ns(50 * MSEC);
+	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(node));
 }
 
 TEST_F(turns, a_program_that_never_gives_up_holds_the_bus_for_a_bounded_time)
@@ -241,7 +253,7 @@ TEST_F(turns, each_open_is_listed_with_its_requests_timeouts_and_time)
 	EXPECT_EQ(getpid(), user.pid);
 	EXPECT_EQ(4, user.requests);
 	EXPECT_EQ(1, user.timeouts);
-	EXPECT_BETWEEN(500 * MSEC + guard_ns(self->rtu), user.age_ns, user.bus_ns);
+	EXPECT_BETWEEN(500 * MSEC, user.age_ns, user.bus_ns);
 
 	second = user_of(self->rtu, RTU_FACE_SHARED, 1);
 	EXPECT_EQ(getpid(), second.pid);

@@ -173,17 +173,21 @@ TEST(a_master_on_the_tty_and_a_caller_take_turns)
 TEST(an_unanswered_master_holds_callers_but_not_itself)
 {
 	struct rig rig = rig_open(19200, BYTE_PORT);
-	pid_t pid;
 
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
 	EXPECT_GT(5 * MSEC, sim_stats(rig.tty).silence_ns);
 	EXPECT_EQ(ETIMEDOUT, transact(rig.rtu, OTHER_REQUEST, 1, NULL));
 	EXPECT_BETWEEN(1249 * MSEC, 1251 * MSEC, sim_stats(rig.tty).silence_ns);
+}
 
-	/* Asking again shows that it has given up, which cuts the hold to a guard time. */
+TEST(a_master_that_asks_again_cuts_its_hold_to_the_guard)
+{
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	pid_t pid;
+
 	EXPECT_EQ(0, write_frame(rig.tty, REQUEST));
-	pid = caller(&rig, OTHER_REQUEST, 1, NO_FRAME);
+	pid = caller(&rig, read_request(2, 0, 2), 1, NO_FRAME);
 	SPAWN(write_frame(rig.tty, REQUEST));
 	EXPECT_EQ(ETIMEDOUT, outcome(pid));
 	EXPECT_BETWEEN(250 * MSEC, 320 * MSEC, sim_stats(rig.tty).silence_ns);

@@ -17,6 +17,8 @@
 #define u32	__u32
 #define u64	__u64
 
+#define U8_MAX		0xff
+
 #define NSEC_PER_USEC	1000L
 #define NSEC_PER_MSEC	1000000L
 #define NSEC_PER_SEC	1000000000L
@@ -44,6 +46,12 @@ enum { TTY_NORMAL, TTY_BREAK, TTY_FRAME, TTY_PARITY, TTY_OVERRUN };
 		*a_ = *b_;						\
 		*b_ = was_;						\
 	} while (0)
+
+static inline u64 div_u64_rem(u64 dividend, u32 divisor, u32 *remainder)
+{
+	*remainder = dividend % divisor;
+	return dividend / divisor;
+}
 
 u16 crc16(u16 crc, const u8 *bytes, size_t len);
 const void *memchr_inv(const void *start, int value, size_t len);

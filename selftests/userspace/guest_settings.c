@@ -95,7 +95,7 @@ TEST_F(port, counts_what_it_received)
 	EXPECT_HAS(last.out, "crc_errors               0");
 	EXPECT_RUN(0, "rtuctl status $PORT --json");
 	EXPECT_HAS(json(last.out), "\"counters\": {\"rx_bytes\": 8, \"frame_bytes\": 8,");
-	EXPECT_HAS(last.out, "\"tx_invalid\": 0}, \"diagnosis\": []}");
+	EXPECT_HAS(last.out, "\"surplus_replies\": 0}, \"diagnosis\": []}");
 }
 
 TEST_F(port, is_listed_with_the_others)
