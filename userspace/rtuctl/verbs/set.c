@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/verb.h"
+#include "config/advice.h"
 #include "port/describe.h"
 #include "port/serial.h"
 
@@ -30,6 +31,9 @@ static int apply(struct call *call, struct rtu_port *port, const struct config *
 	else if (with_line)
 		close(serial.fd);
 
+	/* An empty mask declares the line good, so that status does not call it a fault. */
+	if (with_line && !status)
+		rtu_set_settings(port, &(struct rtu_settings){ .mask = 0 });
 	if (!status && !rtu_get_info(port, &info)) {
 		note_if_not_taken(&config->line, &info);
 		note_overruled(&config->settings, &info);
@@ -49,6 +53,7 @@ static int set(struct call *call)
 	if (keys_parse(call->operands + 1, call->count - 1, true, &config, &why) ||
 	    keys_check(&config, &why))
 		return fail_usage(call, &why);
+	note_unlikely_keys(&config);
 	port = rtu_open(call->operands[0], O_WRONLY);
 	if (!port)
 		return fail_port(call, call->operands[0]);

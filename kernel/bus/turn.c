@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Who sends next, and when.
+ *
+ * A request is ready once its device may be asked. Of those that are ready, the one
+ * whose account has the earliest place is next. It goes once the bus is free, or at
+ * once if the bus is held only for a request that its own client has given up on.
+ *
+ * An account's place is the time at which it began to wait. But after an exchange it
+ * first yields for as long as that took, to each request that was waiting.
+ */
+#include <linux/math64.h>
+#include <linux/minmax.h>
+
+#include "parts.h"
+
+/* If the previous account has the earlier place, wait 1/16 of the difference for it. */
+#define COURTESY_SHIFT		4
+#define COURTESY_MAX_NS		(50 * NSEC_PER_MSEC)
+
+/* On top of what the line's own timing explains, before a wait for it is given up. */
+#define PATIENCE_NS		NSEC_PER_SEC
+
+void rtu_turn_queue(struct rtu_bus *bus, struct rtu_request *request)
+{
+	struct rtu_account *account = request->client->account;
+	struct rtu_turns *turns = &bus->turns;
+
+	/* Opening again earns nothing. */
+	if (!account->turn_ns)
+		account->turn_ns = turns->newcomer_ns;
+	/* A write that a signal has restarted keeps its place. */
+	if (!account->waiting_ns) {
+		account->waiting_ns = bus->now_ns;
+		account->turn_ns = max(account->turn_ns, bus->now_ns);
+	}
+	if (request->policy & RTU_PRIVATE)
+		bus->devices[request->address].private_requests++;
+	list_add_tail(&request->node, &turns->queue);
+	turns->count++;
+}
+
+void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request)
+{
+	if (request->policy & RTU_PRIVATE)
+		bus->devices[request->address].private_requests--;
+	list_del(&request->node);
+	bus->turns.count--;
+	if (bus->turns.next == request)
+		bus->turns.next = NULL;
+}
+
+/* @account has held the bus from @start_ns to @end_ns. It yields for a hold at most. */
+void rtu_turn_charge(struct rtu_bus *bus, struct rtu_account *account, u64 start_ns, u64 end_ns)
+{
+	u64 used_ns = end_ns - min(end_ns, start_ns);
+	u64 most_ns = max(used_ns, rtu_after_ms(0, rtu_settings(bus)->hold_ms));
+	struct rtu_turns *turns = &bus->turns;
+	unsigned int others = turns->count;
+
+	if (others && account->waiting_ns)
+		others--;
+	account->bus_ns += used_ns;
+	account->turn_ns = end_ns + min(used_ns * others, most_ns);
+	turns->previous = account;
+	turns->free_ns = end_ns;
+}
+
+/* Until when the device's next reply might be taken for that of an earlier request. */
+static u64 confusable_until_ns(const struct rtu_bus *bus, const struct rtu_device *device,
+			       const struct rtu_account *account)
+{
+	u64 ns = max(rtu_device_owes_until_ns(device), device->paused_ns);
+
+	if (rtu_device_absent(device))
+		return 0;
+	/* Another master may never leave the device alone. */
+	if (device->last.flags & RTU_CLAIM_FOREIGN)
+		return min(ns, rtu_after_guard(bus, rtu_after_ms(account->waiting_ns,
+								 rtu_settings(bus)->hold_ms)));
+	return device->heard || device->asker != account->id ? ns : 0;
+}
+
+/* From when @request may go, as far as its device and another master are concerned. */
+static u64 ready_ns(struct rtu_bus *bus, const struct rtu_request *request)
+{
+	struct rtu_device *device = rtu_device_at(bus, request->address);
+	u64 ns = request->asks ? bus->other.held_ns : 0;
+
+	if (request->broadcast)
+		return ns;
+	/* Where no request is private, late replies are the programs' own business. */
+	if (!device->private_requests && !(device->last.flags & RTU_CLAIM_PRIVATE))
+		return ns;
+	/* A slave's reply is what the other master's claim is waiting for. */
+	if (!request->asks && device->last.flags & RTU_CLAIM_FOREIGN)
+		return ns;
+	return max(ns, confusable_until_ns(bus, device, request->client->account));
+}
+
+/* Whether @request need not wait for the exchange that holds the bus. */
+static bool overtakes(const struct rtu_bus *bus, const struct rtu_request *request)
+{
+	const struct rtu_exchange *x = &bus->exchange;
+	const struct rtu_device *device = x->device;
+
+	if (request->client != x->client)
+		return false;
+	switch (request->patience) {
+	case RTU_WAIT_IF_LIVE:
+		if (x->broadcast)
+			return !bus->turnaround_set;
+		return device && (!device->heard || rtu_device_absent(device));
+	case RTU_WAIT_IF_LIKELY:
+		if (x->broadcast || x->hopeless || !rtu_bus_unanswered(bus, x->client))
+			return true;
+		return !device->heard && device != &bus->devices[request->address];
+	case RTU_WAIT_NEVER:
+		return true;
+	default:
+		return false;
+	}
+}
+
+/*
+ * A program that polls is between two requests whenever the bus falls free. Were
+ * it never waited for, it would get one reply for each timeout of another's.
+ */
+static u64 courtesy_end_ns(const struct rtu_turns *turns, const struct rtu_account *account)
+{
+	const struct rtu_account *previous = turns->previous;
+
+	if (!previous || previous->waiting_ns || account->turn_ns <= previous->turn_ns)
+		return 0;
+	return turns->free_ns + min_t(u64, (account->turn_ns - previous->turn_ns) >> COURTESY_SHIFT,
+				      COURTESY_MAX_NS);
+}
+
+/* Whether it is @ns by now. If not, the queue is looked at again then. */
+static bool has_come(struct rtu_bus *bus, u64 ns)
+{
+	if (ns <= bus->now_ns)
+		return true;
+	bus->turns.recheck_ns = min(bus->turns.recheck_ns, ns);
+	return false;
+}
+
+static bool goes_before(const struct rtu_request *a, const struct rtu_request *b)
+{
+	return a->client->account->turn_ns < b->client->account->turn_ns;
+}
+
+static struct rtu_request *first_in_line(struct rtu_bus *bus)
+{
+	struct rtu_request *request, *first = NULL;
+
+	list_for_each_entry(request, &bus->turns.queue, node) {
+		if (bus->state == RTU_BUS_OPEN && request->client != bus->out.client)
+			continue;
+		if (bus->state == RTU_BUS_OPEN && !request->begins)
+			return request;
+		if (bus->stops && !(request->policy & RTU_UNSTOPPABLE))
+			continue;
+		if (first && !goes_before(request, first))
+			continue;
+		if (has_come(bus, ready_ns(bus, request)))
+			first = request;
+	}
+	return first;
+}
+
+static bool may_go(struct rtu_bus *bus, const struct rtu_request *request)
+{
+	const struct rtu_exchange *x = &bus->exchange;
+
+	if (bus->state == RTU_BUS_OPEN && !request->begins)
+		return true;
+	if (x->held_ns || x->doubt_ns)
+		return overtakes(bus, request);
+	return has_come(bus, courtesy_end_ns(&bus->turns, request->client->account));
+}
+
+/* Long enough for our last frame, somebody else's longest, and the gap. */
+u64 rtu_bus_give_up_ns(const struct rtu_bus *bus, u64 now_ns)
+{
+	const struct rtu_timing *timing = &bus->framer.timing;
+
+	return max(now_ns, bus->sent_ns) + RTU_FRAME_MAX * timing->char_ns + timing->latency_ns +
+	       timing->tx_gap_ns + PATIENCE_NS;
+}
+
+/* Sets &rtu_turns.next. */
+void rtu_turn_pick(struct rtu_bus *bus)
+{
+	struct rtu_turns *turns = &bus->turns;
+	struct rtu_request *before = turns->next, *first;
+
+	turns->next = NULL;
+	turns->recheck_ns = RTU_NEVER;
+	if (bus->state == RTU_BUS_SEND)
+		return;
+	first = first_in_line(bus);
+	if (!first || !may_go(bus, first))
+		return;
+	turns->next = first;
+	if (first != before)
+		turns->next_since_ns = bus->now_ns;
+	/* A write that a signal has restarted goes on with the same wait for silence. */
+	if (turns->busy_ns <= bus->now_ns)
+		turns->busy_ns = rtu_bus_give_up_ns(bus, bus->now_ns);
+}
+
+/*
+ * When the next request is to start, or RTU_NEVER. The line had been silent for
+ * @past_silence_ns when the latest batch came.
+ */
+u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
+{
+	const struct rtu_request *request = bus->turns.next;
+	const struct rtu_framer *framer = &bus->framer;
+	u64 ns;
+
+	if (!request)
+		return RTU_NEVER;
+	if (bus->state == RTU_BUS_OPEN && !request->begins)
+		return 0;
+	ns = max(rtu_framer_quiet_ns(framer, past_silence_ns),
+		 rtu_bus_surely_sent_ns(bus) + framer->timing.tx_gap_ns);
+	/* Even a few bytes may be the start of its request, whose rest the port is sitting on. */
+	if (rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent &&
+	    request->asks)
+		ns = max(ns, rtu_framer_deadline(framer));
+	if (request->policy & RTU_PRIVATE)
+		ns = rtu_echo_stagger(framer, max(ns, bus->turns.next_since_ns), request->len);
+	return ns;
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef _RTU_USERS_H
+#define _RTU_USERS_H
+
+#include <linux/list.h>
+
+#include "../link/link.h"
+
+/**
+ * struct rtu_user_entry - the tty, /dev/rtuN, or one open of /dev/ttyRTUN
+ * @node: in the port's list, by rising id
+ * @user: its id and face; the line that it asked for, if it is an open
+ * @born_ns: when it joined
+ * @pid: the process that last sent, or NULL
+ * @account: its use of the bus
+ */
+struct rtu_user_entry {
+	struct list_head node;
+	struct rtu_user user;
+	u64 born_ns;
+	struct pid *pid;
+	struct rtu_account account;
+};
+
+/**
+ * struct rtu_users - all who may send on a port
+ * @link: the port's link
+ * @list: their entries
+ * @opens: how many of them are opens of /dev/ttyRTUN
+ * @next_id: the id of the next to join
+ */
+struct rtu_users {
+	struct rtu_link *link;
+	struct list_head list;
+	unsigned int opens;
+	u64 next_id;
+};
+
+void rtu_users_init(struct rtu_users *users, struct rtu_link *link);
+int rtu_user_join_locked(struct rtu_users *users, struct rtu_user_entry *entry, enum rtu_face face);
+void rtu_user_leave_locked(struct rtu_users *users, struct rtu_user_entry *entry);
+void rtu_user_sends(const struct rtu_request *request);
+int rtu_users_get(struct rtu_users *users, struct rtu_user __user *arg);
+
+#endif /* _RTU_USERS_H */
