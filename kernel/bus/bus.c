@@ -268,7 +268,8 @@ static bool is_slaves_reply(const struct rtu_bus *bus)
 		return false;
 	if (!bus->framer.echo.mirrored || rtu_settings(bus)->role == RTU_ROLE_SLAVE)
 		return true;
-	return claim->count && claim->flags & RTU_CLAIM_FOREIGN;
+	return claim->count && claim->flags & RTU_CLAIM_FOREIGN &&
+	       claim->function == frame->data[1];
 }
 
 /* The frame has grown by a piece. */

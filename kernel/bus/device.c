@@ -44,6 +44,9 @@ void rtu_device_asked(struct rtu_device *device, const struct rtu_claim *claim, 
 	rtu_device_time_out(device);
 	if (device->last.count && !(device->last.flags & RTU_CLAIM_SPOILT))
 		rtu_claim_merge(&device->earlier, &device->last, now_ns);
+	/* The tty and other masters keep no pause, which is then still owed. */
+	if (now_ns < device->paused_ns)
+		device->miscounted = true;
 	device->last = *claim;
 	device->client = NULL;
 	device->asked_before_ns = device->asked_ns;
