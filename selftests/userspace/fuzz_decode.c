@@ -25,7 +25,7 @@ static void check_line(const struct record *record, const struct record *request
 	struct out out = { .file = fmemopen(text, sizeof(text), "w"), .json = json };
 	long len;
 
-	print_record(&out, record, 0, request);
+	print_record(&out, record, 0, request, NULL);
 	len = ftell(out.file);
 	fclose(out.file);
 	assert(!out.depth && len > 0 && text[len - 1] == '\n');

@@ -139,7 +139,8 @@ TEST_F(devices, each_have_their_figures_in_top)
 		   "\"requests\": 1, \"replies\": 0, \"exceptions\": 0, \"errors\": 0, \"timeouts\": 1}]}");
 	EXPECT_EQ(0, finish_by(&table, SIGINT));
 	EXPECT_HAS(table.out, "bus load ");
-	EXPECT_HAS(table.out, " 1         0      0      0        1      -      -      -\n");
+	EXPECT_HAS(table.out,
+		   " 1         0        1      0       0      0        -        -       - ");
 }
 
 TEST_F(devices, are_shown_in_as_many_tables_as_asked)

@@ -14,7 +14,7 @@
 
 static const char * const verbs[] = {
 	"attach", "detach", "status", "get", "set", "dump", "top", "registers", "read", "write",
-	"send", "scan", "crc", "udev", "mirror", "node",
+	"send", "scan", "crc", "udev", "node", "device", "mirror",
 };
 
 TEST(crc_is_printed_as_it_is_sent)
@@ -74,6 +74,14 @@ TEST(the_impossible_is_refused_first)
 		{ "get P speed", "unknown key" },
 		{ "dump P --pcap - --json", "cannot share" },
 		{ "dump P --quiet=1", "takes no value" },
+		{ "device P 256", "up to 255, not '256'" },
+		{ "device P gap_ms=5", "name the devices before the keys" },
+		{ "device P 1 gap_ms=60001", "gap_ms must be" },
+		{ "device P 1 interval_ms=-1", "interval_ms must be" },
+		{ "device P 1 gap_ms=1 gap_ms=2", "twice" },
+		{ "device P 1 guard_ms=1", "interval_ms, gap_ms, hold_ms" },
+		{ "device P --prometheus --json", "not both" },
+		{ "dump P --writes --quiet", "neither --quiet" },
 		{ "mirror P", "usage: rtuctl mirror PORT LINK" },
 		{ "mirror P L --max-age 0", "--max-age must be" },
 		{ "registers P --csv --json", "not both" },

@@ -15,7 +15,7 @@ static const char *show(struct record record, bool json)
 	struct out out = { .file = fmemopen(text, sizeof(text), "w"), .json = json };
 
 	setenv("TZ", "UTC", 1);
-	print_record(&out, &record, 3723000004000, traffic_add(&traffic, &record));
+	print_record(&out, &record, 3723000004000, traffic_add(&traffic, &record), NULL);
 	fclose(out.file);
 	return text;
 }
@@ -135,7 +135,15 @@ TEST(a_reply_is_never_paired_across_lost_records)
 	request("01 03 0005 0001");
 	record.lost = 2;
 	EXPECT_HAS(show(record, false), "registers values=1 [");
-	EXPECT_EQ(0U, traffic.devices[1].timeouts);
+	EXPECT_EQ(0U, traffic.devices[1].figures.timeouts);
+}
+
+static uint64_t timeouts_at(unsigned int address, uint64_t now_ns)
+{
+	struct figures figures = { .taken_ns = now_ns };
+
+	traffic_figures(&traffic, &figures);
+	return figures_find(&figures, address)->timeouts;
 }
 
 TEST(timeouts_and_errors_go_to_the_device_that_was_asked)
@@ -149,13 +157,13 @@ TEST(timeouts_and_errors_go_to_the_device_that_was_asked)
 	reply("01 83 02");
 	request("03 03 0000 0001");
 
-	EXPECT_EQ(0U, traffic.devices[0].timeouts);
-	EXPECT_EQ(0U, traffic.devices[1].timeouts + traffic.devices[1].errors);
-	EXPECT_EQ(1U, traffic.devices[1].exceptions);
-	EXPECT_EQ(1U, traffic.devices[2].timeouts);
-	EXPECT_EQ(1U, traffic.devices[2].errors);
-	EXPECT_EQ(0U, traffic_timeouts(&traffic, &traffic.devices[3], NS_PER_S / 2));
-	EXPECT_EQ(1U, traffic_timeouts(&traffic, &traffic.devices[3], 2 * NS_PER_S));
+	EXPECT_EQ(0U, traffic.devices[0].figures.timeouts);
+	EXPECT_EQ(0U, traffic.devices[1].figures.timeouts + traffic.devices[1].figures.damaged);
+	EXPECT_EQ(1U, traffic.devices[1].figures.exceptions);
+	EXPECT_EQ(1U, traffic.devices[2].figures.timeouts);
+	EXPECT_EQ(1U, traffic.devices[2].figures.damaged);
+	EXPECT_EQ(0U, timeouts_at(3, NS_PER_S / 2));
+	EXPECT_EQ(1U, timeouts_at(3, 2 * NS_PER_S));
 	EXPECT_EQ(2U, traffic.errors);
 	EXPECT_EQ(4U * 8 + 4 + 1 + 5, traffic.bytes);
 }

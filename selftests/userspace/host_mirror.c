@@ -363,7 +363,9 @@ TEST(a_sick_meter_gives_no_wrong_value_and_most_right_ones)
 			unsigned int fault = below(&seed, 20 * FAULTS);
 
 			/* A double that recurs, with its surplus lost, is like two equal ranges. */
-			poll_meter(item, fault == FAULT_DOUBLED && round % 2 ? FAULTS : fault, &seed);
+			if (fault == FAULT_DOUBLED && round % 2)
+				fault = FAULTS;
+			poll_meter(item, fault, &seed);
 		}
 		idle(3 * NS_PER_S);
 		for (size_t i = 0; i < image.count; i++)

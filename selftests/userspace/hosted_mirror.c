@@ -9,9 +9,9 @@
 
 /* The host's Python sees our /dev, but not what is mounted below it. */
 #define LINK		"/dev/ttyMIRROR"
-#define PYMODBUS	"mount --bind /dev/pts /host/dev/pts && " \
-			"chroot /host /usr/bin/python3 " TOP "/selftests/userspace/pymodbus_floats.py " \
-			LINK "; status=$?; umount /host/dev/pts; exit $status"
+#define SCRIPT		TOP "/selftests/userspace/pymodbus_floats.py "
+#define PYMODBUS	"mount --bind /dev/pts /host/dev/pts && chroot /host /usr/bin/python3 " \
+			SCRIPT LINK "; status=$?; umount /host/dev/pts; exit $status"
 #define MBPOLL		"mbpoll -m rtu -b 9600 -P none -a 1 -0 -1 -q -o 10 -t 4:float -B "
 #define FIRST_FLOAT	10
 #define BLOCK		4
@@ -22,7 +22,7 @@ static const uint16_t floats[2 * BLOCK] = { 0x4366, 0x8000, 0x4247, 0, 0xbfc0, 0
 
 static struct {
 	unsigned int right, failed;
-} volatile *polls;
+} *polls;
 
 static int poll_as_own_master(void)
 {

@@ -10,7 +10,7 @@ VM=$TOP/selftests/vm
 CACHE=${N_RTU_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/n_rtu}
 BUILD=$CACHE/work/$(printf %s "$TOP" | cksum | cut -d " " -f 1)
 JOBS=${JOBS:-$(nproc)}
-PATH=$PATH:/usr/sbin:/sbin
+PATH=$PATH:/usr/sbin:/sbin:$CACHE/tools
 export TOP VM BUILD CACHE JOBS
 
 say() {

@@ -51,10 +51,26 @@ install_missing() {
 		apt-get install --yes --no-install-recommends "${missing[@]}"
 }
 
+# Its package would start a server, so only the program is taken from it.
+fetch_promtool() {
+	local package=prometheus
+
+	update
+	[ -z "$(apt-cache show promtool 2>/dev/null)" ] || package=promtool
+	mkdir -p "$CACHE/tools"
+	(
+		cd "$CACHE/tools"
+		slowly "fetching promtool" "$CACHE/apt.log" apt-get download "$package"
+		dpkg-deb --fsys-tarfile "$package"_*.deb | tar -x --strip-components 3 ./usr/bin/promtool
+		rm "$package"_*.deb
+	)
+}
+
 for group; do
 	read -rd '' -a wanted <<<"${groups[$group]?no such group}" || true
 	if command -v apt-get >/dev/null; then
 		install_missing "${wanted[@]}"
+		[ "$group" != test ] || command -v promtool >/dev/null || fetch_promtool
 	else
 		say "this is not Debian; the job needs the equivalents of: ${wanted[*]}"
 	fi

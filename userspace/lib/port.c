@@ -37,6 +37,26 @@ int rtu_get_devices(struct rtu_port *port, struct rtu_devices *devices)
 	return ioctl(port->fd, RTU_IOC_GET_DEVICES, devices);
 }
 
+/* To librtu's callers, ENOTTY means a path that is no port. */
+static int newer_ioctl(struct rtu_port *port, unsigned int command, const void *argument)
+{
+	if (!ioctl(port->fd, command, argument))
+		return 0;
+	return fail(errno == ENOTTY ? EOPNOTSUPP : errno);
+}
+
+int rtu_get_device(struct rtu_port *port, unsigned int least_address,
+		   struct rtu_device_info *device)
+{
+	*device = (struct rtu_device_info){ .address = least_address };
+	return newer_ioctl(port, RTU_IOC_GET_DEVICE, device);
+}
+
+int rtu_set_pace(struct rtu_port *port, const struct rtu_pace_settings *pace)
+{
+	return newer_ioctl(port, RTU_IOC_SET_PACE, pace);
+}
+
 int rtu_get_user(struct rtu_port *port, uint64_t least_id, struct rtu_user *user)
 {
 	*user = (struct rtu_user){ .id = least_id };

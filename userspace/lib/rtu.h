@@ -164,6 +164,29 @@ int rtu_set_settings(struct rtu_port *port, const struct rtu_settings *settings)
 int rtu_get_devices(struct rtu_port *port, struct rtu_devices *devices);
 
 /**
+ * rtu_get_device() - get the health and pace of one of the devices
+ * @port: the port
+ * @least_address: 0 for the first, then one more than the last device's address
+ * @device: receives the device
+ *
+ * A device is listed once it has been asked, heard or given a pace.
+ *
+ * Return: 0; or -1 with ENOENT after the last, or EOPNOTSUPP if the module is too old.
+ */
+int rtu_get_device(struct rtu_port *port, unsigned int least_address,
+		   struct rtu_device_info *device);
+
+/**
+ * rtu_set_pace() - change what some devices need, for every user of the port
+ * @port: a port that is open for writing
+ * @pace: the devices and the new times, of which only those in its mask count
+ *
+ * Return: 0; or -1, and nothing changed, with EINVAL for a time out of range, or
+ * EOPNOTSUPP if the module is too old.
+ */
+int rtu_set_pace(struct rtu_port *port, const struct rtu_pace_settings *pace);
+
+/**
  * rtu_get_user() - get one of those who send on the bus
  * @port: the port
  * @least_id: 0 for the first, then one more than the last user's id

@@ -8,7 +8,8 @@ _rtuctl_options()
 	case $1 in
 	attach) echo --baud --parity --stop-bits --keep --rs485 --listen-only --node --wait --config --check ;;
 	status) echo --all ;;
-	dump) echo --count --pcap --address --frames-only --quiet ;;
+	dump) echo --count --pcap --address --frames-only --quiet --writes ;;
+	device) echo --prometheus ;;
 	top) echo --interval --count ;;
 	registers) echo --interval --count --address --type --order --scale --csv ;;
 	mirror) echo --max-age ;;
@@ -105,12 +106,15 @@ _rtuctl_operands()
 	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
 
 	case $1:$2 in
-	:*) echo attach detach status get set dump top registers read write send scan crc udev mirror node ;;
+	:*) echo attach detach status device get set node dump top registers mirror read write send \
+		scan crc udev ;;
 	crc:*) ;;
 	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
 	*:1) _rtuctl_attached ;;
 	attach:*) echo "${line[@]/%/=}" "${settings[@]/%/=}" ;;
 	set:*) echo "${settings[@]/%/=}" ;;
+	device:2) echo all ;;
+	device:*) echo interval_ms= gap_ms= hold_ms= ;;
 	get:*) echo "${settings[@]}" ;;
 	read:3) echo coils discrete holding input ;;
 	write:3) echo coils holding ;;

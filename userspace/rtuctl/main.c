@@ -7,9 +7,9 @@
 #include "cli/verb.h"
 
 static const struct verb * const verbs[] = {
-	&attach_verb, &detach_verb, &status_verb, &get_verb, &set_verb, &dump_verb, &top_verb,
-	&registers_verb, &read_verb, &write_verb, &send_verb, &scan_verb, &crc_verb, &udev_verb,
-	&mirror_verb, &node_verb,
+	&attach_verb, &detach_verb, &status_verb, &device_verb, &get_verb, &set_verb, &node_verb,
+	&dump_verb, &top_verb, &registers_verb, &mirror_verb, &read_verb, &write_verb, &send_verb,
+	&scan_verb, &crc_verb, &udev_verb,
 };
 
 static void print_overview(FILE *file)

@@ -132,6 +132,9 @@ int explain_port(struct failure *failure, const char *path)
 		return set_failure(failure, STATUS_LINE,
 				   "the driver of %s did not take the frame; turn flow control off",
 				   path);
+	case EOPNOTSUPP:
+		return set_failure(failure, STATUS_PORT,
+				   "the loaded module is too old for this; detach its ports and run: rmmod n_rtu");
 	case EOVERFLOW:
 		return set_failure(failure, STATUS_BAD_FRAME,
 				   "the reply has more than %d bytes; ask for less, or see it with: rtuctl dump %s",

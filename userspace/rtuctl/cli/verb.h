@@ -66,11 +66,9 @@ struct call {
 	struct out out;		/* standard output */
 };
 
-extern const struct verb attach_verb, crc_verb, detach_verb, dump_verb, get_verb, read_verb,
-	registers_verb, scan_verb, send_verb, set_verb, status_verb, top_verb, udev_verb,
-	write_verb;
-extern const struct verb mirror_verb;
-extern const struct verb node_verb;
+extern const struct verb attach_verb, crc_verb, detach_verb, device_verb, dump_verb, get_verb,
+	mirror_verb, node_verb, read_verb, registers_verb, scan_verb, send_verb, set_verb,
+	status_verb, top_verb, udev_verb, write_verb;
 
 /* options.c */
 bool options_want_json(char * const *args);

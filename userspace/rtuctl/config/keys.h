@@ -48,6 +48,8 @@ struct config {
 	unsigned int line_given;		/* KEEP_* of the keys that were given */
 	struct rtu_settings settings;
 	unsigned int given_on[KEYS_MAX];	/* each key's line in a file, or 0 */
+	size_t pace_count;
+	struct rtu_pace_settings paces[ADDRESSES];
 	size_t node_count;
 	struct node_config nodes[FILE_NODES_MAX];
 };

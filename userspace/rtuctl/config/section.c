@@ -5,9 +5,10 @@
 #include <string.h>
 
 #include "config/keys.h"
+#include "config/pace.h"
 #include "config/section.h"
 
-const struct section * const sections[] = { &node_section, NULL };
+const struct section * const sections[] = { &node_section, &device_section, NULL };
 
 int section_key_find(const struct section *section, const char *name, size_t len, struct why *why)
 {

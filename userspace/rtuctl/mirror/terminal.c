@@ -16,6 +16,7 @@
 #define PTY_DIRECTORY	"/dev/pts/"
 #define SILENCE_NS	(500 * NS_PER_MS)	/* ends bytes that have made no request */
 #define READ_BITS	0444
+#define OWNER_READS	0400
 
 static int set_up(struct terminal *terminal)
 {
@@ -57,7 +58,7 @@ void terminal_close(struct terminal *terminal)
 
 int terminal_admit(const struct terminal *terminal, const struct stat *file)
 {
-	mode_t readers = (file->st_mode & READ_BITS) | S_IRUSR;
+	mode_t readers = (file->st_mode & READ_BITS) | OWNER_READS;
 
 	if (fchown(terminal->slave, geteuid() ? (uid_t)-1 : file->st_uid, file->st_gid))
 		return -1;

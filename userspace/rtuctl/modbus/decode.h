@@ -15,6 +15,7 @@ enum function {
 	WRITE_COILS = 15,
 	WRITE_REGISTERS = 16,
 	READ_WRITE_REGISTERS = 23,
+	ENCAPSULATED = 43,
 };
 
 /* Frames are passed with their CRC, so they have at least RTU_FRAME_MIN bytes. */

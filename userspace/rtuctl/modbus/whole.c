@@ -13,6 +13,7 @@ void record_take(struct record *record, const struct rtu_record *from)
 	*record = (struct record){
 		.start_ns = from->start_ns, .end_ns = from->end_ns, .lost = from->lost,
 		.flags = from->flags, .len = from->len, .type = from->type, .reason = from->reason,
+		.pid = from->pid, .node = from->node, .face = from->face,
 	};
 	memcpy(record->data, from->data, from->len);
 }

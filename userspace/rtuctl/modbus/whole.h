@@ -10,6 +10,9 @@ struct record {
 	uint32_t lost, flags;
 	uint16_t len;
 	uint8_t type, reason;
+	int32_t pid;
+	uint16_t node;
+	uint8_t face;
 	uint8_t data[RTU_LONG_FRAME_MAX];
 };
 

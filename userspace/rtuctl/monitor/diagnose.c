@@ -4,17 +4,11 @@
  * weighed against the traffic, and one that a setting has cured is left out.
  */
 #include "monitor/diagnose.h"
+#include "monitor/sickness.h"
 #include "port/describe.h"
 #include "port/nodes.h"
 
 #define GARBLED_MIN	3	/* fewer could be noise on a line that is set right */
-#define UNANSWERED_MIN	2
-
-/* One time in a hundred or more; a single time only if nothing speaks against it. */
-static bool often(uint64_t events, uint64_t chances)
-{
-	return events && events >= chances / 100 && (events > 1 || chances <= 1);
-}
 
 /* Rejections of what looks like nothing in particular. */
 static uint64_t garbled(const struct rtu_counters *counters)
@@ -160,48 +154,45 @@ static bool late(const struct snapshot *port)
 	return often(port->counters.late_replies, port->counters.transactions);
 }
 
-/* A slave or a listener on four wires hears only the master. */
-static bool would_hear_replies(const struct snapshot *port)
+static void print_devices(FILE *file, const struct snapshot *port, sickness_test *has_sickness)
 {
-	uint64_t requests = port->counters.broadcasts;
+	char text[ADDRESSES_TEXT_SIZE];
 
-	if (port->settings.role == RTU_ROLE_SLAVE)
-		return false;
-	for (unsigned int address = 1; address < ADDRESSES; address++)
-		requests += port->devices.unanswered[address];
-	return port->counters.tx_frames || port->counters.rx_frames > requests;
-}
-
-bool device_is_silent(const struct snapshot *port, unsigned int address)
-{
-	return address && port->devices.unanswered[address] >= UNANSWERED_MIN &&
-	       would_hear_replies(port);
+	fprintf(file, ": device %s", list_devices(port, has_sickness, text));
 }
 
 static bool silent_device(const struct snapshot *port)
 {
-	if (line_changed(port))
-		return false;
-	for (unsigned int address = 1; address < ADDRESSES; address++)
-		if (device_is_silent(port, address))
-			return true;
-	return false;
+	return !line_changed(port) && any_device(port, device_is_silent);
 }
 
 static void silent_detail(FILE *file, const struct snapshot *port)
 {
-	uint8_t set[RTU_ADDRESS_SET_SIZE] = { 0 };
-	char text[ADDRESSES_TEXT_SIZE];
-
-	for (unsigned int address = 1; address < ADDRESSES; address++)
-		if (device_is_silent(port, address))
-			rtu_address_add(set, address);
-	format_addresses(set, text);
-	fprintf(file, ": device %s", text);
+	print_devices(file, port, device_is_silent);
 }
 
-/* The counters know only of transactions, and the users of every face. */
-static void sum_requests(const struct snapshot *port, uint64_t *requests, uint64_t *timeouts)
+static bool flaky_device(const struct snapshot *port)
+{
+	return !line_changed(port) && any_device(port, device_is_flaky);
+}
+
+static void flaky_detail(FILE *file, const struct snapshot *port)
+{
+	print_devices(file, port, device_is_flaky);
+}
+
+static bool refusing_device(const struct snapshot *port)
+{
+	return any_device(port, device_refuses);
+}
+
+static void refusing_detail(FILE *file, const struct snapshot *port)
+{
+	print_devices(file, port, device_refuses);
+}
+
+/* The old module's counters know only of transactions, and its users of every face. */
+static void sum_users(const struct snapshot *port, uint64_t *requests, uint64_t *timeouts)
 {
 	*requests = port->counters.transactions;
 	*timeouts = port->counters.timeouts;
@@ -210,6 +201,20 @@ static void sum_requests(const struct snapshot *port, uint64_t *requests, uint64
 			continue;
 		*requests += port->users[i].requests;
 		*timeouts += port->users[i].timeouts;
+	}
+}
+
+static void sum_requests(const struct snapshot *port, uint64_t *requests, uint64_t *timeouts)
+{
+	if (!port->has_figures || !would_hear_replies(port)) {
+		sum_users(port, requests, timeouts);
+		return;
+	}
+	*requests = 0;
+	*timeouts = 0;
+	for (size_t i = 0; i < port->figures.count; i++) {
+		*requests += port->figures.devices[i].requests;
+		*timeouts += port->figures.devices[i].timeouts;
 	}
 }
 
@@ -409,8 +414,14 @@ static const struct fault faults[] = {
 	{ "silent_device", silent_device, "the last requests got no valid reply",
 	  "check that device's power, wiring, address, baud rate and parity; rtuctl scan lists those that answer",
 	  silent_detail },
+	{ "flaky_device", flaky_device, "some replies are missing, late or damaged",
+	  "see rtuctl device; give a slow device hold_ms, and one that needs a pause interval_ms or gap_ms",
+	  flaky_detail },
+	{ "refusals", refusing_device, "requests are refused with an exception",
+	  "rtuctl dump shows which, and who sends them; check them against the device's manual",
+	  refusing_detail },
 	{ "timeouts", timeouts, "requests time out",
-	  "rtuctl top shows which devices miss them, and how long they take", timeouts_detail },
+	  "rtuctl device shows which devices miss them, and how long they take", timeouts_detail },
 	{ "filter", filter, "a filter keeps replies from the master on the tty", "set address=all",
 	  filter_detail },
 	{ "two_readers", two_readers, "programs share the tty and take each other's replies",
@@ -471,7 +482,8 @@ const char *verdict(const struct snapshot *snapshot)
 	sum_requests(snapshot, &asked, &missed);
 	if (!counters->rx_bytes)
 		return "Nothing received yet.";
-	if ((missed && missed >= asked / 100) || (damaged && damaged >= counters->rx_frames / 100))
+	if (any_device(snapshot, device_is_sick) || (missed && missed >= asked / 100) ||
+	    (damaged && damaged >= counters->rx_frames / 100))
 		return "A frame was damaged or missed, but that is too little to name a cause.";
 	return "No sign of a fault.";
 }

@@ -27,6 +27,4 @@ const char *fault_cure(const struct fault *fault, const struct snapshot *snapsho
 /* For a port that shows no fault. */
 const char *verdict(const struct snapshot *snapshot);
 
-bool device_is_silent(const struct snapshot *snapshot, unsigned int address);
-
 #endif /* RTUCTL_DIAGNOSE_H */

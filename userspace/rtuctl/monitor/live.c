@@ -42,6 +42,8 @@ static int gather(struct live *live, uint64_t deadline_ns)
 			live->add(live, &live->tap.records[i]);
 		live->now_ns = clock_ns(CLOCK_MONOTONIC);
 	} while (!live->tap.stopped && live->now_ns < deadline_ns);
+	if (live->look && live->look(live))
+		return -1;
 	/* Any program on the tty may have changed the baud rate. */
 	return rtu_get_info(live->tap.port, &live->tap.info);
 }
@@ -59,6 +61,11 @@ int live_run(struct call *call, struct live *live)
 		return fail_usage(call, &why);
 	if (tap_open(&live->tap, path))
 		return fail_port(call, path);
+	if (live->look && live->look(live)) {
+		status = fail_port(call, path);
+		tap_close(&live->tap);
+		return status;
+	}
 	catch_stop();
 	note("listening on %s", describe_port(&live->tap.info, text));
 

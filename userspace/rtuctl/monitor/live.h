@@ -12,6 +12,8 @@
 struct live {
 	struct tap tap;
 	uint64_t then_ns, now_ns;	/* the last table's time, and this one's */
+	/* Or NULL. It runs at the start and before each table, and fails as librtu does. */
+	int (*look)(struct live *live);
 	void (*add)(struct live *live, const struct record *record);
 	void (*print)(struct live *live, struct out *out);
 };

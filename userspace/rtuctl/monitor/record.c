@@ -74,7 +74,7 @@ void print_content(struct out *out, const struct record *record,
 }
 
 void print_record(struct out *out, const struct record *record, uint64_t time_ns,
-		  const struct record *request)
+		  const struct record *request, const struct sender *sender)
 {
 	const char *direction = record->type == RTU_RECORD_TX ? "tx" : "rx";
 	unsigned long long micros = time_ns % NS_PER_S / NS_PER_US;
@@ -97,5 +97,7 @@ void print_record(struct out *out, const struct record *record, uint64_t time_ns
 			local.tm_sec, micros, direction);
 	}
 	print_content(out, record, request);
+	if (sender)
+		sender_out(out, sender);
 	out_end_object(out);
 }

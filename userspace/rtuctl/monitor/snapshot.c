@@ -11,7 +11,7 @@
 #include "monitor/snapshot.h"
 #include "port/holder.h"
 
-static struct program program_of(pid_t pid)
+struct program program_of(pid_t pid)
 {
 	struct program program = { .pid = pid };
 	char path[32];
@@ -118,7 +118,8 @@ int snapshot_take(struct snapshot *snapshot, const char *path)
 		 rtu_get_settings(port, &snapshot->settings) ||
 		 rtu_get_counters(port, &snapshot->counters);
 	if (!failed) {
-		/* An upgrade leaves the old module running, which knows neither. */
+		/* An upgrade leaves the old module running, which may know none of these. */
+		snapshot->has_figures = !figures_take(&snapshot->figures, port);
 		rtu_get_devices(port, &snapshot->devices);
 		find_users(snapshot, port);
 		node_table_take(&snapshot->nodes);

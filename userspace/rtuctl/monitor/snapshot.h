@@ -4,6 +4,7 @@
 
 #include <sys/types.h>
 
+#include "monitor/figures.h"
 #include "monitor/node_table.h"
 
 #define USERS_MAX	(RTU_CLIENTS_MAX + 2)
@@ -20,6 +21,8 @@ struct snapshot {
 	struct rtu_settings settings;
 	struct rtu_counters counters;
 	struct rtu_devices devices;
+	bool has_figures;
+	struct figures figures;
 	unsigned int latency_timer_ms;		/* 0 if the port has none */
 	struct node_table nodes;
 	size_t user_count;
@@ -30,6 +33,7 @@ struct snapshot {
 	struct program openers[OPENERS_MAX];
 };
 
+struct program program_of(pid_t pid);
 /* Fails as librtu does. */
 int snapshot_take(struct snapshot *snapshot, const char *path);
 

@@ -39,7 +39,7 @@ static void add_damage(struct traffic *traffic, const struct record *record)
 	traffic->errors++;
 	/* Stray bytes come from the idle line, not from a device. */
 	if (traffic->awaited && record->reason != RTU_REASON_STRAY)
-		traffic->awaited->errors++;
+		traffic->awaited->figures.damaged++;
 }
 
 static void add_request(struct traffic *traffic, const struct record *record)
@@ -47,8 +47,8 @@ static void add_request(struct traffic *traffic, const struct record *record)
 	struct device *device = &traffic->devices[record->data[0]];
 
 	if (traffic->awaited)
-		traffic->awaited->timeouts++;
-	device->requests++;
+		traffic->awaited->figures.timeouts++;
+	device->figures.requests++;
 	device->request = *record;
 	device->pending = record->data[0];
 	traffic->awaited = device->pending ? device : NULL;
@@ -59,9 +59,10 @@ static const struct record *add_reply(struct traffic *traffic, const struct reco
 	struct device *device = &traffic->devices[record->data[0]];
 	uint64_t time_us;
 
-	device->replies++;
+	device->figures.replies++;
+	device->figures.heard_ns = record->end_ns;
 	if (record->data[1] & RTU_EXCEPTION_BIT)
-		device->exceptions++;
+		device->figures.exceptions++;
 	if (!device->pending || record->data[1] % RTU_EXCEPTION_BIT != device->request.data[1])
 		return NULL;
 
@@ -69,7 +70,7 @@ static const struct record *add_reply(struct traffic *traffic, const struct reco
 	if (traffic->awaited == device) {
 		traffic->awaited = NULL;
 		if (record->flags & RTU_FLAG_LATE)
-			device->timeouts++;
+			device->figures.timeouts++;
 	}
 	time_us = response_us(&device->request, record);
 	if (!device->responses++ || time_us < device->response_min_us)
@@ -101,10 +102,22 @@ const struct record *traffic_add(struct traffic *traffic, const struct record *r
 	return NULL;
 }
 
-/* Counts an overdue last request too, for as long as it stays unanswered. */
-unsigned long long traffic_timeouts(const struct traffic *traffic, const struct device *device,
-				    uint64_t now_ns)
+void traffic_figures(const struct traffic *traffic, struct figures *figures)
 {
-	return device->timeouts +
-	       (device == traffic->awaited && now_ns > device->request.end_ns + OVERDUE_NS);
+	figures->count = 0;
+	for (unsigned int address = 0; address < ADDRESSES; address++) {
+		const struct device *device = &traffic->devices[address];
+		struct rtu_device_info seen = device->figures;
+
+		seen.address = address;
+		if (device->responses)
+			seen.usual_us = device->response_sum_us / device->responses;
+		seen.worst_us = device->response_max_us;
+		/* An overdue last request counts too, for as long as it stays unanswered. */
+		if (device == traffic->awaited &&
+		    figures->taken_ns > device->request.end_ns + OVERDUE_NS)
+			seen.timeouts++;
+		if (seen.requests || seen.replies)
+			figures->devices[figures->count++] = seen;
+	}
 }

@@ -3,11 +3,12 @@
 #define RTUCTL_TRAFFIC_H
 
 #include "modbus/whole.h"
+#include "monitor/figures.h"
 
 struct device {
 	struct record request;	/* the last one */
 	bool pending;			/* which has had no reply */
-	unsigned long long requests, replies, exceptions, timeouts, errors;
+	struct rtu_device_info figures;
 	uint64_t responses, response_sum_us, response_min_us, response_max_us;
 };
 
@@ -19,8 +20,8 @@ struct traffic {
 };
 
 const struct record *traffic_add(struct traffic *traffic, const struct record *record);
-unsigned long long traffic_timeouts(const struct traffic *traffic, const struct device *device,
-				    uint64_t now_ns);
+/* Stands in for figures_take() at the figures' time, where the module is too old for that. */
+void traffic_figures(const struct traffic *traffic, struct figures *figures);
 uint64_t response_us(const struct record *request, const struct record *reply);
 
 #endif /* RTUCTL_TRAFFIC_H */

@@ -137,6 +137,23 @@ static int fail_attach(struct call *call, const char *path)
 	}
 }
 
+static int set_paces(struct call *call, const struct config *config)
+{
+	int status = STATUS_OK;
+	struct rtu_port *port;
+
+	if (!config->pace_count)
+		return STATUS_OK;
+	port = rtu_open(config->port, O_WRONLY);
+	if (!port)
+		return fail_port(call, config->port);
+	for (size_t i = 0; i < config->pace_count && !status; i++)
+		if (rtu_set_pace(port, &config->paces[i]))
+			status = fail_port(call, config->port);
+	rtu_close(port);
+	return status;
+}
+
 static int set_up(struct call *call, struct serial *serial, const struct config *config,
 		  struct rtu_info *info)
 {
@@ -158,7 +175,7 @@ static int set_up(struct call *call, struct serial *serial, const struct config 
 		return fail_settings(call, path, serial->fd, config->settings.mask);
 	if (!ioctl(serial->fd, RTU_IOC_GET_INFO, info))
 		note_overruled(&config->settings, info);
-	return STATUS_OK;
+	return set_paces(call, config);
 }
 
 static void tell_origin(struct out *out, const struct serial *serial, const struct config *config)

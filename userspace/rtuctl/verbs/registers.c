@@ -88,7 +88,8 @@ static void print_text(const struct registers *registers)
 	for (struct row row = { 0 }; next_row(registers, &row);)
 		rows++;
 	printf("%s, %zu values%s\n", describe_port(&registers->live.tap.info, text), rows,
-	       registers->image.full ? "; the table is full, so choose devices with --address" : "");
+	       registers->image.full ?
+	       "; the table is full, so choose devices with --address" : "");
 	printf("DEVICE TABLE    ADDRESS %*s    AGE_S CHANGES\n", typed ? TYPED_COLUMN : 0,
 	       typed ? "VALUE" : "VALUE    HEX");
 	rows = 0;

@@ -2,80 +2,18 @@
 /*
  * rtuctl status: the counters, and what they point to.
  */
-#include <assert.h>
 #include <errno.h>
 #include <string.h>
 
 #include "cli/verb.h"
+#include "monitor/counters.h"
 #include "monitor/diagnose.h"
+#include "monitor/sender.h"
+#include "monitor/sickness.h"
 #include "monitor/tuning.h"
 #include "port/describe.h"
 
 #define FACE_WIDTH	10
-
-#define COUNTER(field)	.name = #field, .offset = offsetof(struct rtu_counters, field)
-
-static const struct counter {
-	const char *name;
-	size_t offset;
-	const char *meaning;
-} counters[] = {
-	{ COUNTER(rx_bytes), "bytes received" },
-	{ COUNTER(frame_bytes), "bytes in valid frames" },
-	{ COUNTER(echo_bytes), "bytes removed as echo" },
-	{ COUNTER(rejected_bytes), "bytes rejected" },
-	{ COUNTER(rx_batches), "times that several bytes came at once" },
-	{ COUNTER(rx_frames), "valid frames received" },
-	{ COUNTER(recovered), "frames found amid damage" },
-	{ COUNTER(broadcasts), "frames to address 0" },
-	{ COUNTER(exceptions), "exception replies" },
-	{ COUNTER(naks), "exceptions 7, negative acknowledge" },
-	{ COUNTER(busy), "exceptions 6, server busy" },
-	{ COUNTER(crc_swapped), "frames with the CRC high byte first" },
-	{ COUNTER(crc_errors), "rejected: wrong CRC or missing bytes" },
-	{ COUNTER(runts), "rejected: too short" },
-	{ COUNTER(oversize), "rejected: too long" },
-	{ COUNTER(strays), "rejected: stray 00 or FF" },
-	{ COUNTER(gap_errors), "rejected: more than t1.5 of silence inside" },
-	{ COUNTER(parity_errors), "rejected: parity error" },
-	{ COUNTER(framing_errors), "rejected: framing error" },
-	{ COUNTER(breaks), "rejected: break" },
-	{ COUNTER(overruns), "rejected: the port lost bytes" },
-	{ COUNTER(echoes), "echoes removed" },
-	{ COUNTER(collisions), "echoes that differed from what was sent" },
-	{ COUNTER(missing_echoes), "echoes that did not come" },
-	{ COUNTER(likely_echoes), "sent frames that came back" },
-	{ COUNTER(tty_frames), "frames queued for the tty" },
-	{ COUNTER(filtered), "frames kept from the tty by address" },
-	{ COUNTER(queue_full), "unread on the tty: pushed out by newer frames" },
-	{ COUNTER(expired), "unread on the tty: older than max_age_ms" },
-	{ COUNTER(stale), "unread on the tty: dropped at the next request" },
-	{ COUNTER(flushed), "unread on the tty: flushed" },
-	{ COUNTER(records_lost), "records lost by slow readers" },
-	{ COUNTER(tx_bytes), "bytes sent" },
-	{ COUNTER(tx_frames), "frames sent" },
-	{ COUNTER(tx_busy), "not sent: the line never fell silent" },
-	{ COUNTER(tx_stalled), "not sent: the driver did not take them" },
-	{ COUNTER(transactions), "transactions" },
-	{ COUNTER(timeouts), "transactions without a reply in time" },
-	{ COUNTER(late_replies), "replies after their caller had left" },
-	{ COUNTER(unattended), "unread on the tty: no program had it open" },
-	{ COUNTER(tx_invalid), "bytes written to /dev/ttyRTUN that made no frame" },
-	{ COUNTER(withdrawn), "not sent: their program had gone on or away" },
-	{ COUNTER(other_requests), "requests of another master" },
-	{ COUNTER(surplus_replies), "replies that no request was waiting for" },
-};
-
-static_assert(ARRAY_SIZE(counters) * sizeof(uint64_t) == offsetof(struct rtu_counters, reserved),
-	      "a counter has no name");
-
-static unsigned long long value_of(const struct counter *counter, const struct snapshot *snapshot)
-{
-	unsigned long long value;
-
-	memcpy(&value, (const char *)&snapshot->counters + counter->offset, sizeof(value));
-	return value;
-}
 
 static bool always_shown(const struct counter *counter)
 {
@@ -85,15 +23,7 @@ static bool always_shown(const struct counter *counter)
 
 static void name_face(const struct snapshot *snapshot, const struct rtu_user *user, char *text)
 {
-	const struct rtu_node *node = node_table_find(&snapshot->nodes, user->node);
-
-	if (node)
-		snprintf(text, PORT_TEXT_SIZE, "ttyRTU-%s", node->name);
-	else if (user->face == RTU_FACE_TTY)
-		snprintf(text, PORT_TEXT_SIZE, "%.63s", snapshot->info.tty);
-	else
-		snprintf(text, PORT_TEXT_SIZE, user->face == RTU_FACE_SHARED ? "ttyRTU%u" : "rtu%u",
-			 snapshot->info.index);
+	name_way(&snapshot->info, user->face, node_table_find(&snapshot->nodes, user->node), text);
 }
 
 /* Of the time since the user came. */
@@ -165,16 +95,16 @@ static void print_text(const struct snapshot *snapshot, bool all)
 	printf("%s, %s%s\n", describe_port(&snapshot->info, text),
 	       snapshot->settings.mode == RTU_MODE_STRICT ? "strict" : "adaptive",
 	       snapshot->settings.listen_only ? ", listening only" : "");
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++) {
-		unsigned long long value = value_of(&counters[i], snapshot);
+	for (const struct counter *counter = port_counters; counter->name; counter++) {
+		unsigned long long value = counter_value(counter, &snapshot->counters);
 
-		if (value || all || always_shown(&counters[i]))
-			printf("  %-15s %10llu  %s\n", counters[i].name, value,
-			       counters[i].meaning);
+		if (value || all || always_shown(counter))
+			printf("  %-15s %10llu  %s\n", counter->name, value, counter->meaning);
 	}
 	print_users(snapshot);
 	node_table_print(&snapshot->nodes, "  ");
 	tuning_print(stdout, snapshot);
+	print_sick_devices(snapshot);
 	while ((fault = diagnose(snapshot, fault))) {
 		fputs("Likely cause: ", stdout);
 		print_escaped(stdout, fault_symptom(fault, snapshot, text));
@@ -182,6 +112,16 @@ static void print_text(const struct snapshot *snapshot, bool all)
 	}
 	if (!diagnose(snapshot, NULL))
 		puts(verdict(snapshot));
+}
+
+static void out_addresses(struct out *out, const char *key, const struct snapshot *snapshot,
+			  sickness_test *has_sickness)
+{
+	out_list(out, key);
+	for (unsigned int address = 1; address < ADDRESSES; address++)
+		if (has_sickness(snapshot, address))
+			out_number(out, NULL, address);
+	out_end_list(out);
 }
 
 static void print_json(struct out *out, const struct snapshot *snapshot)
@@ -196,14 +136,12 @@ static void print_json(struct out *out, const struct snapshot *snapshot)
 	tuning_out(out, snapshot);
 	out_users(out, snapshot);
 	node_table_out(out, "nodes", &snapshot->nodes);
-	out_list(out, "silent");
-	for (unsigned int address = 1; address < ADDRESSES; address++)
-		if (device_is_silent(snapshot, address))
-			out_number(out, NULL, address);
-	out_end_list(out);
+	out_addresses(out, "silent", snapshot, device_is_silent);
+	out_addresses(out, "sick", snapshot, device_is_sick);
+	figures_out(out, &snapshot->figures);
 	out_object(out, "counters");
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
-		out_number(out, counters[i].name, value_of(&counters[i], snapshot));
+	for (const struct counter *counter = port_counters; counter->name; counter++)
+		out_number(out, counter->name, counter_value(counter, &snapshot->counters));
 	out_end_object(out);
 	out_list(out, "diagnosis");
 	while ((fault = diagnose(snapshot, fault))) {

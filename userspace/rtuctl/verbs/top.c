@@ -2,6 +2,9 @@
 /*
  * rtuctl top: a live table of the devices on a bus.
  */
+#include <errno.h>
+
+#include "monitor/figures.h"
 #include "monitor/live.h"
 #include "monitor/traffic.h"
 #include "port/describe.h"
@@ -11,8 +14,9 @@
 struct top {
 	struct live live;
 	struct traffic traffic;
-	/* Rates are over the time between the last table and now. */
-	uint64_t bytes_then, frames_then, requests_then[ADDRESSES];
+	bool has_figures;	/* an upgrade leaves the old module running, which has none */
+	struct figures first, then, now;	/* at the start, the last table and this one */
+	uint64_t bytes_then, frames_then;
 };
 
 static double rate(const struct top *top, uint64_t count)
@@ -22,9 +26,18 @@ static double rate(const struct top *top, uint64_t count)
 	return span_ns ? (double)count * NS_PER_S / (double)span_ns : 0;
 }
 
-static double request_rate(const struct top *top, unsigned int address)
+static const struct rtu_device_info *earlier(const struct figures *figures,
+					     const struct rtu_device_info *device)
 {
-	return rate(top, top->traffic.devices[address].requests - top->requests_then[address]);
+	static const struct rtu_device_info unseen;
+	const struct rtu_device_info *found = figures_find(figures, device->address);
+
+	return found ? found : &unseen;
+}
+
+static double request_rate(const struct top *top, const struct rtu_device_info *device)
+{
+	return rate(top, device->requests - earlier(&top->then, device)->requests);
 }
 
 /* A frame counts in the interval that it ends in, which could make it more than 100. */
@@ -38,58 +51,43 @@ static double load_percent(const struct top *top)
 	return bits < info->baud ? 100 * bits / info->baud : 100;
 }
 
-static bool is_seen(const struct device *device)
-{
-	return device->requests || device->replies;
-}
-
-static void print_row(const struct top *top, unsigned int address)
-{
-	const struct device *device = &top->traffic.devices[address];
-
-	printf("%7u %7.1f %9llu %9llu %6llu %6llu %8llu", address, request_rate(top, address),
-	       device->requests, device->replies, device->exceptions, device->errors,
-	       traffic_timeouts(&top->traffic, device, top->live.now_ns));
-	if (device->responses)
-		printf(" %6.1f %6.1f %6.1f\n", (double)device->response_min_us / 1000,
-		       (double)device->response_sum_us / (double)device->responses / 1000,
-		       (double)device->response_max_us / 1000);
-	else
-		printf(" %6s %6s %6s\n", "-", "-", "-");
-}
-
 static void print_text(const struct top *top)
 {
 	const struct traffic *traffic = &top->traffic;
-	size_t room = live_begin_screen(OTHER_LINES), rows = 0;
+	size_t room = live_begin_screen(OTHER_LINES);
 	char text[PORT_TEXT_SIZE];
 
 	printf("%s\nbus load %.1f%%, %.1f frames/s, %llu errors, %llu records lost\n",
 	       describe_port(&top->live.tap.info, text), load_percent(top),
 	       rate(top, traffic->frames - top->frames_then), traffic->errors, traffic->lost);
-	puts("ADDRESS   REQ/S  REQUESTS   REPLIES EXCEPT ERRORS TIMEOUTS MIN_MS AVG_MS MAX_MS");
-	for (unsigned int address = 0; address < ADDRESSES; address++)
-		if (is_seen(&traffic->devices[address]) && rows++ < room)
-			print_row(top, address);
-	live_end_screen(rows, room);
+	puts(FIGURES_HEADING "  REQ/S");
+	for (size_t i = 0; i < top->now.count && i < room; i++) {
+		figures_print_row(&top->now, &top->now.devices[i]);
+		printf(" %6.1f\n", request_rate(top, &top->now.devices[i]));
+	}
+	live_end_screen(top->now.count, room);
 }
 
-static void out_device(struct out *out, const struct top *top, unsigned int address)
+/* Scripts rely on these members to run from the start of top. */
+static void out_device(struct out *out, const struct top *top, const struct rtu_device_info *device)
 {
-	const struct device *device = &top->traffic.devices[address];
+	const struct rtu_device_info *first = earlier(&top->first, device);
+	const struct device *seen = &top->traffic.devices[device->address];
 
 	out_object(out, NULL);
-	out_number(out, "address", address);
-	out_literal(out, "requests_per_s", "%.1f", request_rate(top, address));
-	out_number(out, "requests", device->requests);
-	out_number(out, "replies", device->replies);
-	out_number(out, "exceptions", device->exceptions);
-	out_number(out, "errors", device->errors);
-	out_number(out, "timeouts", traffic_timeouts(&top->traffic, device, top->live.now_ns));
-	if (device->responses) {
-		out_number(out, "response_min_us", device->response_min_us);
-		out_number(out, "response_avg_us", device->response_sum_us / device->responses);
-		out_number(out, "response_max_us", device->response_max_us);
+	out_number(out, "address", device->address);
+	if (top->has_figures)
+		figures_out_device(out, "since_attaching", &top->now, device);
+	out_literal(out, "requests_per_s", "%.1f", request_rate(top, device));
+	out_number(out, "requests", device->requests - first->requests);
+	out_number(out, "replies", device->replies - first->replies);
+	out_number(out, "exceptions", device->exceptions - first->exceptions);
+	out_number(out, "errors", device->damaged - first->damaged);
+	out_number(out, "timeouts", device->timeouts - first->timeouts);
+	if (seen->responses) {
+		out_number(out, "response_min_us", seen->response_min_us);
+		out_number(out, "response_avg_us", seen->response_sum_us / seen->responses);
+		out_number(out, "response_max_us", seen->response_max_us);
 	}
 	out_end_object(out);
 }
@@ -105,11 +103,26 @@ static void print_json(struct out *out, const struct top *top)
 	out_number(out, "errors", traffic->errors);
 	out_number(out, "lost", traffic->lost);
 	out_list(out, "devices");
-	for (unsigned int address = 0; address < ADDRESSES; address++)
-		if (is_seen(&traffic->devices[address]))
-			out_device(out, top, address);
+	for (size_t i = 0; i < top->now.count; i++)
+		out_device(out, top, &top->now.devices[i]);
 	out_end_list(out);
 	out_end_object(out);
+}
+
+static int look(struct live *live)
+{
+	struct top *top = (struct top *)live;
+	bool at_start = !top->now.taken_ns;
+
+	top->then = top->now;
+	top->has_figures = !figures_take(&top->now, live->tap.port);
+	if (!top->has_figures && errno != EOPNOTSUPP)
+		return -1;
+	if (!top->has_figures)
+		traffic_figures(&top->traffic, &top->now);
+	if (at_start)
+		top->first = top->now;
+	return 0;
 }
 
 static void add(struct live *live, const struct record *record)
@@ -127,14 +140,13 @@ static void print(struct live *live, struct out *out)
 		print_text(top);
 	top->bytes_then = top->traffic.bytes;
 	top->frames_then = top->traffic.frames;
-	for (unsigned int address = 0; address < ADDRESSES; address++)
-		top->requests_then[address] = top->traffic.devices[address].requests;
 }
 
 static int run(struct call *call)
 {
 	static struct top top;
 
+	top.live.look = look;
 	top.live.add = add;
 	top.live.print = print;
 	return live_run(call, &top.live);
@@ -146,8 +158,8 @@ const struct verb top_verb = {
 	.min_operands = 1,
 	.max_operands = 1,
 	.summary = "Show a live table of the devices on the bus",
-	.details = "Rates and the bus load are for the last interval; the other figures run from\n"
-		   "the start. MIN_MS, AVG_MS and MAX_MS are response times. Ctrl-C ends it.\n",
+	.details = "Rates and the bus load are for the last interval; the other figures are those\n"
+		   "of rtuctl device, and run from attaching. Ctrl-C ends it.\n",
 	.options = { INTERVAL_OPTION, TABLES_OPTION },
 	.run = run,
 };
