@@ -73,6 +73,19 @@ TEST(a_listener_that_hears_no_reply_blames_no_device)
 	EXPECT_EQ(NULL, diagnose(&port, NULL));
 }
 
+TEST(a_second_master_is_named_in_place_of_noise)
+{
+	port.counters.crc_errors = 500;
+	DEVICE(1, ANSWERING, .requests = 10000, .replies = 10000);
+	EXPECT_HAS(symptom_of("noise"), "damaged");
+	port.counters.other_requests = 1000;
+	EXPECT_HAS(symptom_of("second_master"), "another master");
+	EXPECT_STREQ("", symptom_of("noise"));
+	/* Then all that the port sends is a slave's replies. */
+	port.counters.other_requests = 10000;
+	EXPECT_STREQ("", symptom_of("second_master"));
+}
+
 TEST(promtool_takes_the_metrics_whatever_the_names)
 {
 	char *directory = enter_scratch();

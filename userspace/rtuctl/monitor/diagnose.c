@@ -93,9 +93,20 @@ static bool baud(const struct snapshot *port)
 	       (port->counters.framing_errors || !fifo(port));
 }
 
+/* Requests on the wire are a fault only where this port sends requests too. */
+static bool second_master(const struct snapshot *port)
+{
+	uint64_t requests = 0;
+
+	for (size_t i = 0; i < port->figures.count; i++)
+		requests += port->figures.devices[i].requests;
+	return port->counters.tx_frames && requests > port->counters.other_requests &&
+	       often(port->counters.other_requests, requests);
+}
+
 static bool noise(const struct snapshot *port)
 {
-	if (mostly_garbled(port) || fifo(port) || line_changed(port))
+	if (mostly_garbled(port) || fifo(port) || line_changed(port) || second_master(port))
 		return false;
 	return port->counters.rx_frames &&
 	       often(garbled(&port->counters), port->counters.rx_frames);
@@ -396,6 +407,9 @@ static const struct fault faults[] = {
 	  "set crc_order=either", NULL },
 	{ "bias", bias, "missing bias: the idle line makes stray 00 or FF bytes or breaks",
 	  "fit or switch on the bias resistors, at one place on the bus", NULL },
+	{ "second_master", second_master, "another master sends on the bus, so frames can collide",
+	  "leave the bus to one master; rtuctl mirror gives programs what the other one reads",
+	  NULL },
 	{ "noise", noise, "noise: some frames arrive damaged",
 	  "check termination, shield and ground, and that no two devices share an address",
 	  NULL },
