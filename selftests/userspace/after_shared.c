@@ -64,6 +64,12 @@ TEST(all_json_is_valid)
 	EXPECT_LT(20, atoi(last.out));
 }
 
+TEST(promtool_takes_the_metrics)
+{
+	EXPECT_RUN(0, "grep -q ^rtu_node_ \"$OUT/rtu.prom\"");
+	EXPECT_RUN(0, "promtool check metrics <\"$OUT/rtu.prom\"");
+}
+
 TEST(values_agree_with_pymodbus)
 {
 	EXPECT_RUN(0, TOP "/selftests/userspace/pymodbus_values.py <\"$OUT/values.jsonl\"");
