@@ -19,7 +19,8 @@ SANITIZE	:= -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # The framer's own source, as a host program sees it.
 EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
-		   bits crc16 kernel math64 minmax string time64 tty)
+		   bits crc16 kernel list math64 minmax string time64 tty) \
+		   $(OBJ)/empty/trace/define_trace.h
 HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
 FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
 HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) guest/shared_bus.o \
@@ -39,6 +40,14 @@ GUEST_TESTS	:= $(patsubst guest/%.c,$(O)/%,$(wildcard guest/*_test.c))
 HOST_TESTS	:= $(patsubst host/%.c,$(O)/%,$(wildcard host/*_test.c))
 FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 
+# The bus's own source, and the simulated world around it.
+WORLD		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/bus/*.c)) \
+		   $(patsubst %.c,%.o,$(filter-out %_test.c,$(wildcard world/*.c)))
+WORLD_TESTS	:= $(patsubst world/%.c,$(O)/%,$(wildcard world/*_test.c))
+WORLD_FLAGS	:= $(HOST_FLAGS) -include world/list.h
+flags_for	= $(if $(filter kernel/bus/% world/%,$(1)),$(WORLD_FLAGS), \
+		  $(if $(filter $(FRAMER_USERS),$(1)),$(HOST_FLAGS)))
+
 vpath kernel/%.c $(TOP)
 vpath userspace/%.c $(TOP)
 
@@ -46,7 +55,8 @@ vpath userspace/%.c $(TOP)
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(GUEST_TESTS) $(HOST_TESTS) $(O)/abi_test32 $(O)/faces32 $(O)/clients/qt_master demo
+all: $(GUEST_TESTS) $(HOST_TESTS) $(WORLD_TESTS) $(O)/abi_test32 $(O)/faces32 \
+     $(O)/clients/qt_master demo
 	$(MAKE) -C userspace
 
 # uart_test writes to a PC's I/O ports.
@@ -65,7 +75,7 @@ $(EMPTY_HEADERS):
 define flavour
 $(OBJ)/$(1)/%.o: %.c | $(EMPTY_HEADERS)
 	@mkdir -p $$(@D)
-	$(2) $$(FLAGS) $$(if $$(filter $$(FRAMER_USERS),$$*.o),$$(HOST_FLAGS)) -c -o $$@ $$<
+	$(2) $$(FLAGS) $$(call flags_for,$$*.o) -c -o $$@ $$<
 
 $(OBJ)/$(1)/helpers.a: $(addprefix $(OBJ)/$(1)/,$(HELPERS) $(FRAMER) host/feed.o)
 	$(RM) $$@
@@ -93,6 +103,9 @@ $(O)/framer_release_test: $(OBJ)/plain/host/framer_release_test.o $(PLAIN)
 	$(LINK) -rdynamic -ldl
 
 $(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(LIBRTU)
+	$(LINK) $(SANITIZE)
+
+$(WORLD_TESTS): $(O)/%: $(addprefix $(OBJ)/checked/,world/%.o $(WORLD) helpers.a) $(LIBRTU)
 	$(LINK) $(SANITIZE)
 
 $(O)/fuzz_framer: $(OBJ)/fuzzed/fuzz/fuzz_framer.o $(OBJ)/fuzzed/helpers.a $(LIBRTU)

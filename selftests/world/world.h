@@ -1,0 +1,228 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A deterministic world around the bus's own source: a wire, a port, devices, our
+ * clients and another master, on a clock of its own. Whoever has something to do
+ * is an actor with a time to wake.
+ */
+#ifndef WORLD_H
+#define WORLD_H
+
+#include "../../kernel/bus/bus.h"
+#include "traffic.h"
+
+#define DEVICES_MAX	12
+#define CLIENTS_MAX	66
+#define TARGETS_MAX	4
+#define BACKLOG_MAX	8
+#define WIRE_MAX	256
+
+#define START_NS	SEC
+#define HOLD_NS		(1250 * MSEC)
+
+struct actor {
+	uint64_t wake_ns;
+	void (*act)(struct actor *actor);
+};
+
+struct message {
+	size_t len;
+	uint8_t b[WIRE_MAX];
+};
+
+/* Whoever can drive the wire. */
+struct station {
+	struct actor actor;
+	struct message message;
+	size_t sent;
+	bool sending, garbled, hit;
+	uint64_t start_ns;
+};
+
+/**
+ * struct device_habit - all zero is a sound device that answers after t3.5
+ * @delay_ms: it takes this much longer
+ * @jitter_ms: and up to this much more
+ * @wakes_s: it is absent until then; ~0 for ever
+ * @deaf: it ignores requests while it works on one; else it takes them in turn
+ * @zeros: all its registers read 0
+ * @lost: so many of 1,000 requests get no reply
+ * @damaged: so many get a damaged one
+ * @slow: so many take up to 900 ms
+ * @late: so many take 1.4 s
+ * @doubled: so many are answered twice
+ * @only_reply: if not 0, these faults befall only its reply of this number
+ * @owes: it is working on a request as the port attaches
+ */
+struct device_habit {
+	unsigned int delay_ms, jitter_ms, wakes_s;
+	bool deaf, zeros;
+	unsigned int lost, damaged, slow, late, doubled, only_reply;
+	bool owes;
+};
+
+#define ABSENT		.wakes_s = ~0U
+
+struct job {
+	struct message request;
+	uint64_t heard_ns;
+	bool again;
+};
+
+struct device {
+	struct actor actor;
+	struct station station;
+	struct device_habit habit;
+	uint8_t address;
+	struct job backlog[BACKLOG_MAX];
+	unsigned int jobs, replies;
+	bool behind;
+};
+
+/* Real clients, as the faces pass them to the bus. */
+enum style {
+	BLOCKING,	/* libmodbus: its timeout starts when write() returns */
+	DEADLINE,	/* Node: it starts before, and the requests behind a waiting one are joined */
+	IMPATIENT,	/* likewise, but its next request replaces a waiting one */
+	TRANSACTING,	/* RTU_IOC_TRANSACT */
+	ON_THE_TTY,	/* a master on the tty, which is only a neighbour here */
+	STYLES
+};
+
+/**
+ * struct client_habit - how one of our programs behaves
+ * @style: how it writes and waits
+ * @targets: the addresses that it asks in turn; the list ends at a 0
+ * @registers: how many it reads; 0 for writes by function 6
+ * @timeout_ms: its timeout
+ * @rest_ms: its pause between two requests
+ * @repeats: it asks for the same registers so many more times
+ * @flushes: it flushes after a timeout
+ * @reopens: it opens anew for each request
+ * @signal_ms: a signal restarts its write() this often
+ * @killed: so many of 1,000 requests see it killed, and started again
+ * @broadcasts: so many of 1,000 are broadcasts
+ */
+struct client_habit {
+	enum style style;
+	uint8_t targets[TARGETS_MAX];
+	unsigned int registers, timeout_ms, rest_ms;
+	unsigned int repeats;
+	bool flushes, reopens;
+	unsigned int signal_ms, killed, broadcasts;
+};
+
+struct tally {
+	unsigned int right, wrong, failed;
+	uint64_t longest_wait_ns;
+};
+
+enum phase { RESTING, WRITING, CATCHING_UP, READING };
+
+struct client {
+	struct actor actor;
+	struct client_habit habit;
+	unsigned int id, round;
+	struct rtu_client client;
+	struct rtu_account account;
+	struct rtu_request request;
+	struct message written, wanted;
+	enum phase phase;
+	bool queued, sent, dying;
+	uint64_t since_ns, deadline_ns, signal_ns;
+	struct tally tally;
+};
+
+/* It rests for @period_ms after each reply or timeout, and then waits only for silence. */
+struct other_master {
+	struct actor actor;
+	struct station station;
+	unsigned int period_ms, round;
+	bool waiting;
+};
+
+/**
+ * struct plan - a world, and for how long it runs
+ * @port: our port
+ * @echo: it hears what it sends
+ * @echo_turns_s: from this second on, the opposite holds
+ * @devices: by address, from 1; those that are not listed are sound
+ * @clients: they end at one without a target
+ * @other_period_ms: another master polls device 1 with this pause, if not 0
+ * @seconds: the length of the run
+ */
+struct plan {
+	const struct port_model *port;
+	bool echo;
+	unsigned int echo_turns_s;
+	struct device_habit devices[DEVICES_MAX + 1];
+	struct client_habit clients[CLIENTS_MAX + 1];
+	unsigned int other_period_ms, seconds;
+};
+
+/**
+ * struct outcome - what a run has shown
+ * @total: of all clients
+ * @tallies: of each
+ * @exchanges: our requests on the wire
+ * @upsets: replies that came twice, or after the hold
+ * @broken: the first promise that the bus broke, or NULL
+ * @counters: the port's
+ */
+struct outcome {
+	struct tally total, tallies[CLIENTS_MAX];
+	unsigned int exchanges, upsets;
+	const char *broken;
+	struct rtu_counters counters;
+};
+
+struct world {
+	const struct plan *plan;
+	uint64_t seed, now_ns, char_ns, t35_ns;
+	bool telling;
+	struct actor *actors[2 * DEVICES_MAX + CLIENTS_MAX + 8];
+	size_t actor_count;
+	struct device devices[DEVICES_MAX + 1];
+	struct client clients[CLIENTS_MAX];
+	size_t client_count;
+	struct other_master other;
+	uint8_t written[65536];		/* by value: a device has carried that write out */
+	struct outcome outcome;
+	struct rtu_bus bus;
+};
+
+extern struct world world;
+
+/* world.c. With @telling, the timeline is printed. */
+struct outcome world_run(const struct plan *plan, uint64_t seed, bool telling);
+void world_add(struct actor *actor, void (*act)(struct actor *), uint64_t wake_ns);
+void world_check(bool holds, const char *promise);
+bool world_chance(unsigned int per_thousand);
+__attribute__((format(printf, 1, 2))) void tell(const char *format, ...);
+void message_seal(struct message *message);
+struct message read_message(uint8_t address, uint16_t start, uint16_t count);
+
+/* wire.c */
+void wire_start(void);
+void wire_join(struct station *station);
+void wire_send(struct station *station, const struct message *message);
+uint64_t wire_silent_since_ns(void);
+
+/* port.c */
+void port_start(void);
+void port_update(void);
+void port_take_byte(uint8_t byte, bool own);
+bool port_is(const struct station *station);
+
+/* devices.c */
+void devices_start(void);
+void devices_hear(const struct station *from, const struct message *message);
+struct message device_reply(const struct message *request);
+
+/* clients.c */
+void clients_start(void);
+void clients_end(void);
+void client_sends(struct rtu_request *request);
+void client_done(struct rtu_request *request);
+void client_public_frame(const struct rtu_frame *frame);
+
+#endif /* WORLD_H */

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Seeded worlds that mix every habit and fault. SEED picks them, and EXCHANGES is how
+ * many requests each test sends. A world that fails is run again, with its timeline.
+ */
+#include "world.h"
+
+#include <kselftest_harness.h>
+
+/* These tests only compute, so the limit is there to end a loop, however slow the machine. */
+#define TIMEOUT_S	1800
+
+#define PICK(seed, ...) ({					\
+	static const unsigned int choices_[] = { __VA_ARGS__ };	\
+								\
+	choices_[below(seed, ARRAY_SIZE(choices_))];		\
+})
+
+enum weather { WITHIN_THE_HOLD, UPSETTING };
+
+static struct device_habit random_device(uint64_t *seed, enum weather weather)
+{
+	struct device_habit habit = {
+		.delay_ms = PICK(seed, 0, 0, 0, 2, 5, 20, 100, 600),
+		.jitter_ms = PICK(seed, 0, 0, 1, 5),
+		.wakes_s = PICK(seed, 0, 0, 0, 0, 0, 10, ~0U),
+		.deaf = below(seed, 2),
+		.lost = PICK(seed, 0, 0, 2, 20),
+		.damaged = PICK(seed, 0, 0, 2, 20),
+		.slow = PICK(seed, 0, 0, 2, 20),
+	};
+
+	if (weather == UPSETTING) {
+		habit.late = PICK(seed, 0, 2, 10);
+		habit.doubled = PICK(seed, 0, 2, 10);
+	}
+	return habit;
+}
+
+static struct client_habit random_client(uint64_t *seed, unsigned int devices, bool may_be_tty)
+{
+	struct client_habit habit = {
+		.style = below(seed, may_be_tty ? STYLES : ON_THE_TTY),
+		.registers = PICK(seed, 2, 2, 2, 2, 10, 60, 0),
+		.timeout_ms = PICK(seed, 50, 200, 500, 500, 1000),
+		.rest_ms = PICK(seed, 0, 0, 0, 5, 100),
+		.flushes = below(seed, 2),
+		.reopens = !below(seed, 5),
+		.signal_ms = PICK(seed, 0, 0, 0, 10),
+		.killed = PICK(seed, 0, 0, 10),
+		.broadcasts = PICK(seed, 0, 0, 0, 10),
+	};
+
+	for (unsigned int i = 1 + below(seed, TARGETS_MAX); i; i--)
+		habit.targets[i - 1] = 1 + below(seed, devices);
+	return habit;
+}
+
+static void random_plan(struct plan *plan, uint64_t seed, enum weather weather)
+{
+	unsigned int devices = 1 + below(&seed, 4), clients = PICK(&seed, 1, 2, 3, 4, 8);
+
+	*plan = (struct plan) {
+		.port = &port_models[PICK(&seed, 0, 1, 2, 4, 5, 6)],
+		.echo = !below(&seed, 4),
+		.other_period_ms = PICK(&seed, 0, 0, 0, 100, 1000),
+		.seconds = 70,
+	};
+	for (unsigned int address = 1; address <= devices; address++)
+		plan->devices[address] = random_device(&seed, weather);
+	for (unsigned int i = 0; i < clients; i++)
+		plan->clients[i] = random_client(&seed, devices, i == 1);
+	/* Behind USB a first write's echo can pass for its reply; scenes_test.c bounds that. */
+	if (plan->echo && plan->port->period_ns)
+		for (unsigned int i = 0; i < clients; i++)
+			plan->clients[i].registers = plan->clients[i].registers ?: 2;
+}
+
+static size_t count_clients(const struct plan *plan)
+{
+	size_t count = 0;
+
+	while (plan->clients[count].targets[0])
+		count++;
+	return count;
+}
+
+/* The promise that @outcome breaks, or NULL. */
+static const char *judge(const struct plan *plan, const struct outcome *outcome)
+{
+	/* Each of the others may hold the bus, and then the device, before and after a yield. */
+	uint64_t bound_ns = 4 * (count_clients(plan) + 2) * HOLD_NS;
+
+	if (outcome->broken)
+		return outcome->broken;
+	if (outcome->total.wrong > 2 * outcome->upsets)
+		return "at most two wrong replies follow each that comes twice or after the hold";
+	if (outcome->total.longest_wait_ns > bound_ns)
+		return "waits are bounded";
+	return NULL;
+}
+
+FIXTURE(worlds) {
+};
+
+FIXTURE_VARIANT(worlds) {
+	enum weather weather;
+};
+
+FIXTURE_VARIANT_ADD(worlds, with_replies_once_and_within_the_hold) { WITHIN_THE_HOLD };
+FIXTURE_VARIANT_ADD(worlds, with_late_and_doubled_replies) { UPSETTING };
+
+FIXTURE_SETUP(worlds)
+{
+}
+
+FIXTURE_TEARDOWN(worlds)
+{
+}
+
+TEST_F_TIMEOUT(worlds, keep_every_promise, TIMEOUT_S)
+{
+	uint64_t exchanges = 0, right = 0, wrong = 0, upsets = 0, seed = env_number("SEED", 1) << 20;
+	static struct plan plan;
+
+	for (seed = env_number("WORLD", seed); exchanges < env_number("EXCHANGES", 500000); seed++) {
+		struct outcome outcome;
+		const char *broken;
+
+		random_plan(&plan, seed, variant->weather);
+		outcome = world_run(&plan, seed, false);
+		broken = judge(&plan, &outcome);
+		if (broken)
+			world_run(&plan, seed, true);
+		ASSERT_EQ(NULL, broken)
+			TH_LOG("WORLD=%llu breaks this: %s", (unsigned long long)seed, broken);
+		exchanges += outcome.exchanges;
+		right += outcome.total.right;
+		wrong += outcome.total.wrong;
+		upsets += outcome.upsets;
+	}
+	TH_LOG("%llu exchanges: %llu right; %llu wrong, after %llu late or doubled replies",
+	       (unsigned long long)exchanges, (unsigned long long)right, (unsigned long long)wrong,
+	       (unsigned long long)upsets);
+	/* Delivering nothing would keep the promises too. */
+	EXPECT_LT(exchanges / 2, right);
+}
+
+TEST_HARNESS_MAIN
