@@ -28,6 +28,11 @@ static sem_t turns[ROLES];
 /* The latest open of the shared node, for the meddler, or else /dev/null. */
 static int lent, nothing;
 
+static bool is_sharer(enum role role)
+{
+	return role == SHARER || role == SECOND_SHARER;
+}
+
 static void check(enum role role, long result)
 {
 	static const int usual[] = { EINTR, EAGAIN, EIO, ENODEV, ENOTTY, ETIMEDOUT, EBUSY };
@@ -35,6 +40,9 @@ static void check(enum role role, long result)
 	successes[role] += result >= 0;
 	for (size_t i = 0; result < 0 && i < ARRAY_SIZE(usual); i++)
 		result = errno == usual[i] ? 0 : result;
+	/* Closing the lent copy of a descriptor ends a write() that waits for the bus. */
+	if (result < 0 && errno == EBADF && is_sharer(role))
+		return;
 	if (result < 0 && surprises++ < 10)
 		printf("# role %d: %m\n", role);
 }
@@ -176,7 +184,7 @@ static int open_face(enum role role, uint64_t *seed)
 		return open_target(flags);
 	if (role == MEDDLER && below(seed, 2))
 		return dup(lent);
-	if (role != SHARER && role != SECOND_SHARER)
+	if (!is_sharer(role))
 		return open("/dev/rtu0", O_RDWR | flags);
 
 	node = open("/dev/ttyRTU0", O_RDWR | O_NOCTTY | flags);
@@ -204,7 +212,7 @@ static void *work(void *arg)
 			if (result < 0 && errno != EINTR && errno != ETIMEDOUT)
 				break;
 		}
-		if (role == SHARER || role == SECOND_SHARER)
+		if (is_sharer(role))
 			dup2(nothing, lent);
 		close(fd);
 	}
