@@ -87,8 +87,9 @@ add_discipline() {
 	edit "$driver/main.c" '/^MODULE_VERSION/d'
 	sed '/^config N_RTU_KUNIT/,$d' "$here/Kconfig" | sed '$d' >"$driver/Kconfig"
 	# shellcheck disable=SC2016,SC2035 # make's variable, and our own files
-	(cd "$driver" && printf '# SPDX-License-Identifier: GPL-2.0\n\n%s\n\n' \
-		'obj-$(CONFIG_N_RTU) += n_rtu.o' && objects n_rtu-y *.c */*.c) >"$driver/Makefile"
+	(cd "$driver" && printf '# SPDX-License-Identifier: GPL-2.0\n\n%s\n\n%s\n%s\n\n' \
+		'obj-$(CONFIG_N_RTU) += n_rtu.o' '# define_trace.h includes bus/trace.h again.' \
+		'ccflags-y += -I$(src)' && objects n_rtu-y *.c */*.c) >"$driver/Makefile"
 	edit drivers/tty/Kconfig "s|^config N_GSM\$|source \"$driver/Kconfig\"\n\n&|"
 	# shellcheck disable=SC2016 # make's variable
 	edit drivers/tty/Makefile '/CONFIG_N_GSM/a obj-$(CONFIG_N_RTU)\t\t+= n_rtu/'
