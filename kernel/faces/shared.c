@@ -56,12 +56,12 @@ struct rtu_shared {
 };
 
 /**
- * struct rtu_write - a request that waits for the bus
+ * struct rtu_writing - a request that waits for the bus
  * @node: in its open's list
  * @owner: its writer's table of files
  * @sender: the request
  */
-struct rtu_write {
+struct rtu_writing {
 	struct list_head node;
 	fl_owner_t owner;
 	struct rtu_sender sender;
@@ -107,7 +107,7 @@ void rtu_shared_hang_up_locked(struct rtu_users *users)
 static void withdraw_locked(struct rtu_shared *open, fl_owner_t owner, int error)
 {
 	struct rtu_link *link = &open->port->link;
-	struct rtu_write *write;
+	struct rtu_writing *write;
 
 	list_for_each_entry(write, &open->writes, node) {
 		struct rtu_request *request = &write->sender.request;
@@ -269,7 +269,7 @@ static ssize_t rtu_shared_read(struct file *file, char __user *buf, size_t size,
 static int send_locked(struct rtu_shared *open, struct file *file, const u8 *bytes, size_t len,
 		       u8 address)
 {
-	struct rtu_write write = {
+	struct rtu_writing write = {
 		.owner = current->files,
 		.sender.request = {
 			.client = &open->inbox.client,
