@@ -6,14 +6,14 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "rig.h"
+#include "shared_bus.h"
 #include "traffic.h"
 
 /* Longer than any verdict takes on the slowest line of a trace. */
 #define END_NS	(3 * SEC)
 
 struct listener {
-	int tty;
+	int fd;
 	atomic_bool done;
 	struct frames got;
 };
@@ -23,7 +23,7 @@ static void *listen_to(void *arg)
 	struct listener *listener = arg;
 
 	while (!listener->done) {
-		struct frame frame = read_frame(listener->tty, 1000);
+		struct frame frame = read_frame(listener->fd, 1000);
 
 		if (frame.len)
 			frames_add(&listener->got, frame.b, frame.len);
@@ -31,7 +31,8 @@ static void *listen_to(void *arg)
 	return NULL;
 }
 
-static void play(const struct trace *trace, int tty)
+/* The program's bytes are written to @face. */
+static void play(const struct trace *trace, int tty, int face)
 {
 	uint64_t start_ns = now_ns() + 100 * MSEC;
 
@@ -46,28 +47,88 @@ static void play(const struct trace *trace, int tty)
 			MUST(!ioctl(tty, RTU_IOC_SET_SETTINGS, bytes));
 		} else {
 			/* What follows is an answer to this, however long it waits for silence. */
-			MUST(write(tty, bytes, len) == (ssize_t)len);
+			MUST(write(face, bytes, len) == (ssize_t)len);
 			start_ns = now_ns() - step->ns;
 		}
 	}
 	sleep_ns(END_NS);
 }
 
-static void replay(struct trace *trace, struct score *score)
+static struct frames play_and_listen(const struct trace *trace, int tty, int face)
 {
-	struct listener listener = { .tty = sim_open(0, trace->baud, (struct sim_config) {}) };
+	struct listener listener = { .fd = face };
 	pthread_t thread;
 
-	set_line(listener.tty, trace->baud, trace->format);
-	attached(listener.tty);
 	MUST(!pthread_create(&thread, NULL, listen_to, &listener));
-	play(trace, listener.tty);
+	play(trace, tty, face);
 	listener.done = true;
 	pthread_join(thread, NULL);
-	close(listener.tty);
+	return listener.got;
+}
 
-	trace_score(trace, &listener.got, score, true);
-	frames_free(&listener.got);
+static int open_port(const struct trace *trace, unsigned int index)
+{
+	int tty = sim_open(index, trace->baud, BYTE_PORT);
+
+	set_line(tty, trace->baud, trace->format);
+	return tty;
+}
+
+static void replay(struct trace *trace, struct score *score)
+{
+	int tty = attached(open_port(trace, 0));
+	struct frames got = play_and_listen(trace, tty, tty);
+
+	close(tty);
+	trace_score(trace, &got, score, true);
+	frames_free(&got);
+}
+
+/* Whether the port @peer has heard the trace's STEP_TX, and nothing else. */
+static bool heard_every_byte(const struct trace *trace, int peer)
+{
+	for (size_t i = 0, len; i < trace->data.count; i++) {
+		const uint8_t *bytes = frames_get(&trace->data, i, &len);
+		struct frame heard;
+
+		if (trace->steps[i].type != STEP_TX)
+			continue;
+		heard = read_bytes(peer, len, 0);
+		if (heard.len != len || memcmp(heard.b, bytes, len))
+			return false;
+	}
+	return !waiting(peer);
+}
+
+/* Returns whether every byte that was written has reached the line. */
+static bool replay_on_node(const struct trace *trace, struct score *score)
+{
+	int tty = attached(open_port(trace, 0)), peer = open_port(trace, 1), node = node_open(tty);
+	struct frames got = play_and_listen(trace, tty, node);
+	bool all_sent = heard_every_byte(trace, peer);
+	struct trace for_client = *trace;
+
+	close(node);
+	close(peer);
+	close(tty);
+	for_client.wanted = trace->for_client;
+	trace_score(&for_client, &got, score, true);
+	frames_free(&got);
+	return all_sent;
+}
+
+/* In such a file, a case without client rows must give the client nothing. */
+static bool has_client_rows(FILE *file)
+{
+	struct trace trace;
+	bool found = false;
+
+	while (!found && trace_read(file, &trace)) {
+		found = trace.for_client.count;
+		trace_free(&trace);
+	}
+	rewind(file);
+	return found;
 }
 
 FIXTURE(traces) {
@@ -118,6 +179,33 @@ LONG_TEST(traces, files_give_their_frames_and_no_other)
 	EXPECT_EQ(0, self->exact.missed);
 	EXPECT_GE(self->lossy.wanted / 1000, self->lossy.missed);
 	EXPECT_EQ(0, self->exact.invented + self->lossy.invented);
+}
+
+LONG_TEST(traces, files_with_client_rows_give_those_on_the_shared_node_and_no_other)
+{
+	char *paths = strdupa(getenv("TRACES") ?: "");
+	struct trace trace;
+
+	if (!*paths)
+		SKIP(return, "TRACES names no file");
+	for (char *path; (path = strsep(&paths, " "));) {
+		FILE *file = fopen(path, "r");
+		bool is_for_clients;
+
+		ASSERT_NE(NULL, file);
+		is_for_clients = has_client_rows(file);
+		while (is_for_clients && trace_read(file, &trace)) {
+			EXPECT_TRUE(replay_on_node(&trace, &self->exact))
+				TH_LOG("%s: the line did not get what was written", trace.name);
+			trace_free(&trace);
+		}
+		fclose(file);
+	}
+	if (!self->exact.wanted)
+		SKIP(return, "TRACES names no file with client rows");
+	TH_LOG("missed %zu of %zu frames", self->exact.missed, self->exact.wanted);
+	EXPECT_EQ(0, self->exact.missed);
+	EXPECT_EQ(0, self->exact.invented);
 }
 
 TEST_HARNESS_MAIN

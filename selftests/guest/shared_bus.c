@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <modbus/modbus.h>
-#include <rtu.h>
+#include <sched.h>
 #include <stdio.h>
 #include <sys/mman.h>
 
 #include "shared_bus.h"
 
-#define REQUEST_LEN	8
 #define OWN_REGISTERS	(65536 / MASTERS_MAX)
 
 /* Good until the next call. */
@@ -57,59 +56,34 @@ static uint16_t value_of(unsigned int address, unsigned int number)
 	return 1000 * address + number;
 }
 
-static struct frame reply_to(const struct frame *request)
-{
-	unsigned int start = request->b[2] << 8 | request->b[3], count = request->b[5];
-	struct frame reply = { 3, { request->b[0], request->b[1], 2 * count } };
-
-	for (unsigned int i = 0; i < count; i++) {
-		reply.b[reply.len++] = value_of(request->b[0], start + i) >> 8;
-		reply.b[reply.len++] = value_of(request->b[0], start + i);
-	}
-	seal(&reply);
-	return reply;
-}
-
 static bool is_due(unsigned int count, unsigned int every)
 {
 	return every && count % every == 0;
 }
 
-/* Exactly t3.5 after the request, unless it is late. */
-static void answer(struct bus *bus, const struct frame *request, uint64_t t35_ns)
+/* The devices' script. */
+static struct plan plan_reply(void *context, const struct frame *request)
 {
-	struct tally *tally = &bus->tally[(request->b[2] << 8) / OWN_REGISTERS];
-	bool late = is_due(++bus->replies, bus->late_every);
-	bool stray = is_due(bus->replies, bus->stray_every);
-	struct frame reply = reply_to(request);
+	struct bus *bus = context;
+	struct tally *tally = &bus->tally[word_at(request, 2) / OWN_REGISTERS];
+	uint64_t silence_ns = sim_stats(bus->rig.tty).silence_ns;
+	struct plan plan = {};
 
-	tally->late += late;
-	tally->timely += !late;
-	sleep_until(sim_stats(bus->rig.tty).end_ns + (late ? LATE_MS * MSEC : t35_ns));
-	if (stray)
-		node_send(bus->rig.peer, hex("00"));
-	node_send(bus->rig.peer, reply);
-	if (stray)
-		node_send(bus->rig.peer, hex(bus->replies % 2 ? "00" : "ff"));
-}
+	if (silence_ns < bus->least_silence_ns)
+		bus->least_silence_ns = silence_ns;
+	if (request->b[0] == ABSENT)
+		return (struct plan) { .mishap = MISHAP_SILENT };
 
-static int play_devices(struct bus *bus, unsigned int baud)
-{
-	uint64_t t35_ns = baud > 19200 ? 1750 * USEC : char_time(baud) * 7 / 2;
-
-	go_realtime(1);
-	while (events(bus->rig.peer, POLLIN, -1) == POLLIN) {
-		struct frame request = read_bytes(bus->rig.peer, REQUEST_LEN, 20);
-		uint64_t silence_ns = sim_stats(bus->rig.tty).silence_ns;
-
-		if (silence_ns < bus->least_silence_ns)
-			bus->least_silence_ns = silence_ns;
-		if (request.len != REQUEST_LEN || rtu_crc(request.b, request.len))
-			bus->garbled++;
-		else if (request.b[0] != ABSENT)
-			answer(bus, &request, t35_ns);
+	bus->replies++;
+	if (is_due(bus->replies, bus->stray_every))
+		plan.mishap = bus->replies % 2 ? MISHAP_STRAY_00_00 : MISHAP_STRAY_00_FF;
+	if (is_due(bus->replies, bus->late_every)) {
+		plan.late_ms = LATE_MS;
+		tally->late++;
+	} else {
+		tally->timely++;
 	}
-	return 1;
+	return plan;
 }
 
 struct bus *bus_open(unsigned int baud, struct sim_config config)
@@ -121,7 +95,16 @@ struct bus *bus_open(unsigned int baud, struct sim_config config)
 	bus->baud = baud;
 	bus->least_silence_ns = UINT64_MAX;
 	snprintf(bus->node, sizeof(bus->node), "%s", node_path(bus->rig.tty));
-	devices = SPAWN(play_devices(bus, baud));
+	bus->responder = (struct responder) {
+		.address = EVERY_ADDRESS,
+		.queues = true,
+		.value_of = value_of,
+		.script = plan_reply,
+		.context = bus,
+		.skipped = &bus->garbled,
+	};
+	devices = responder_start(&bus->responder, dup(bus->rig.peer), baud, &bus->obeyed);
+	MUST(!sched_setscheduler(devices, SCHED_FIFO, &(struct sched_param) { 1 }));
 	bus->devices = devices;
 	return bus;
 }
@@ -135,8 +118,9 @@ void bus_close(struct bus *bus)
 	munmap(bus, sizeof(*bus));
 }
 
-static void ask(modbus_t *modbus, const struct master *master, int start, struct tally *tally)
+static void ask(struct bus *bus, modbus_t *modbus, const struct master *master, int start)
 {
+	struct tally *tally = &bus->tally[master->id];
 	uint16_t values[MODBUS_MAX_READ_REGISTERS];
 	bool right = true;
 
@@ -145,7 +129,7 @@ static void ask(modbus_t *modbus, const struct master *master, int start, struct
 		return;
 	}
 	for (unsigned int i = 0; i < master->registers; i++)
-		right &= values[i] == value_of(master->address, start + i);
+		right &= values[i] == bus->responder.value_of(master->address, start + i);
 	tally->right += right;
 	tally->wrong += !right;
 }
@@ -159,8 +143,7 @@ int bus_poll(struct bus *bus, const char *path, struct master master)
 	if (!modbus || modbus_set_slave(modbus, master.address) || modbus_connect(modbus))
 		err(1, "%s", path);
 	for (unsigned int round = 0; round < master.rounds; round++)
-		ask(modbus, &master, master.id * OWN_REGISTERS + round % 256,
-		    &bus->tally[master.id]);
+		ask(bus, modbus, &master, master.id * OWN_REGISTERS + round % 256);
 	modbus_close(modbus);
 	modbus_free(modbus);
 	return 0;

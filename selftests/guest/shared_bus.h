@@ -6,6 +6,7 @@
 #ifndef TEST_SHARED_BUS_H
 #define TEST_SHARED_BUS_H
 
+#include "responder.h"
 #include "rig.h"
 
 #define SHARED_BAUD	19200
@@ -28,11 +29,13 @@ struct tally {
  * @rig: the port; the devices are at its peer
  * @baud: its speed
  * @node: the path of its /dev/ttyRTUN
+ * @responder: the devices
  * @devices: the process that plays them
+ * @obeyed: how many requests they have taken
  * @stray_every: every so many replies have a stray byte on either side; 0 for none
  * @late_every: every so many come after %LATE_MS; 0 for none
  * @replies: how many the devices have sent
- * @garbled: requests that reached them damaged
+ * @garbled: bytes that reached them and made no request
  * @least_silence_ns: the shortest silence before a request
  * @tally: for each master
  */
@@ -40,7 +43,9 @@ struct bus {
 	struct rig rig;
 	unsigned int baud;
 	char node[32];
+	struct responder responder;
 	pid_t devices;
+	int obeyed;
 	unsigned int stray_every, late_every;
 	unsigned int replies, garbled;
 	uint64_t least_silence_ns;

@@ -1,28 +1,64 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <rtu.h>
+#include <string.h>
 
 #include "responder.h"
 #include "rig.h"
 
-static uint8_t own_address(const struct responder *device)
+/* The length of a request of function 3 or 6, and the least of any that is queued. */
+#define SHORT_REQUEST_LEN	8
+/* A device that queues gives up on the rest of a request after this long. */
+#define PATIENCE_MS		100
+
+static uint8_t own_address(const struct responder *device, uint8_t asked)
 {
+	if (device->address == EVERY_ADDRESS)
+		return asked ?: 1;
 	return device->address ?: 1;
 }
 
-static uint16_t word_at(const struct frame *frame, size_t offset)
+static bool is_addressed(const struct responder *device, uint8_t asked)
+{
+	return asked == own_address(device, asked) || asked == ANY_ADDRESS;
+}
+
+uint16_t word_at(const struct frame *frame, size_t offset)
 {
 	return frame->b[offset] << 8 | frame->b[offset + 1];
+}
+
+uint64_t t35_time(unsigned int baud)
+{
+	return baud > 19200 ? 1750 * USEC : char_time(baud) * 7 / 2;
+}
+
+static struct frame registers(const struct responder *device, uint8_t address, uint16_t start,
+			      uint16_t count)
+{
+	struct frame reply = read_reply(address, start, count);
+
+	if (!device->value_of)
+		return reply;
+	reply.len = 3;
+	for (unsigned int i = 0; i < count; i++) {
+		uint16_t value = device->value_of(address, start + i);
+
+		reply.b[reply.len++] = value >> 8;
+		reply.b[reply.len++] = value;
+	}
+	seal(&reply);
+	return reply;
 }
 
 /* Empty for a request that gets none. */
 struct frame responder_reply(const struct responder *device, struct frame request)
 {
-	struct frame reply = { 2, { own_address(device), request.b[1] } };
+	struct frame reply = { 2, { own_address(device, request.b[0]), request.b[1] } };
 
-	if (request.b[0] != reply.b[0] && request.b[0] != ANY_ADDRESS)
+	if (!is_addressed(device, request.b[0]))
 		return NO_FRAME;
 	if (request.b[1] == 3)
-		return read_reply(reply.b[0], word_at(&request, 2), word_at(&request, 4));
+		return registers(device, reply.b[0], word_at(&request, 2), word_at(&request, 4));
 
 	if (request.b[1] == 6 && device->short_write_reply) {
 		reply = (struct frame) { 5, { reply.b[0], 6, 2, request.b[4], request.b[5] } };
@@ -57,6 +93,40 @@ static struct frame next_burst(int tty, uint64_t char_ns)
 	return burst;
 }
 
+static size_t request_len(const struct frame *heard)
+{
+	bool has_byte_count = heard->len > 6 && heard->b[1] == 16;
+
+	return has_byte_count ? 9U + heard->b[6] : SHORT_REQUEST_LEN;
+}
+
+/* Finds the next request in the stream. @heard keeps the bytes that lie behind it. */
+static struct frame next_queued(const struct responder *device, int tty, struct frame *heard)
+{
+	for (;;) {
+		size_t len = request_len(heard);
+		bool may_be_ours = !heard->len || !heard->b[0] || is_addressed(device, heard->b[0]);
+
+		if (may_be_ours && heard->len >= len && !rtu_crc(heard->b, len)) {
+			struct frame request = part_of(*heard, 0, len);
+
+			*heard = part_of(*heard, len, heard->len);
+			return request;
+		}
+		if (may_be_ours && heard->len < len &&
+		    events(tty, POLLIN, heard->len ? PATIENCE_MS : -1)) {
+			ssize_t more = read(tty, heard->b + heard->len, RTU_FRAME_MAX);
+
+			MUST(more > 0);
+			heard->len += more;
+			continue;
+		}
+		memmove(heard->b, heard->b + 1, --heard->len);
+		if (device->skipped)
+			++*device->skipped;
+	}
+}
+
 static void spoil_next_byte(int tty)
 {
 	struct sim_config config = BYTE_PORT;
@@ -68,15 +138,15 @@ static void spoil_next_byte(int tty)
 
 static void answer(const struct responder *device, int tty, struct frame reply, enum mishap mishap)
 {
-	if (mishap == MISHAP_LATE)
-		sleep_ns(device->late_ms * MSEC);
+	bool has_strays = mishap == MISHAP_STRAY_00_00 || mishap == MISHAP_STRAY_00_FF;
+
 	if (mishap == MISHAP_DAMAGED)
 		reply.b[reply.len / 2] ^= 0x10;
 	if (mishap == MISHAP_CUT_SHORT)
 		reply.len /= 2;
 	if (mishap == MISHAP_GLITCH_BEFORE || mishap == MISHAP_FLAGGED)
 		spoil_next_byte(tty);
-	if (mishap == MISHAP_GLITCH_BEFORE)
+	if (mishap == MISHAP_GLITCH_BEFORE || has_strays)
 		MUST(!write_frame(tty, hex("00")));
 
 	if (device->pause_after) {
@@ -85,21 +155,51 @@ static void answer(const struct responder *device, int tty, struct frame reply, 
 	}
 	MUST(!write_frame(tty, part_of(reply, device->pause_after, reply.len)));
 
-	if (mishap == MISHAP_GLITCH_AFTER) {
+	if (mishap == MISHAP_GLITCH_AFTER)
 		spoil_next_byte(tty);
-		MUST(!write_frame(tty, hex("00")));
-	}
+	if (mishap == MISHAP_GLITCH_AFTER || has_strays)
+		MUST(!write_frame(tty, hex(mishap == MISHAP_STRAY_00_FF ? "ff" : "00")));
 }
 
-static int serve(const struct responder *device, int tty, uint64_t char_ns, int *obeyed)
+/* @count is how many replies came before this one. */
+static struct plan plan_for(const struct responder *device, const struct frame *request, int count)
 {
+	struct plan plan = {};
+
+	if (device->script)
+		return device->script(device->context, request);
+	if (count % 5 == 2)
+		plan.mishap = device->mishap;
+	if (plan.mishap == MISHAP_LATE)
+		plan.late_ms = device->late_ms;
+	return plan;
+}
+
+static struct frame readdressed(struct frame reply, uint8_t address)
+{
+	reply.b[0] = address;
+	reply.len -= RTU_CRC_SIZE;
+	seal(&reply);
+	return reply;
+}
+
+static int serve(const struct responder *device, int tty, unsigned int baud, int *obeyed)
+{
+	/* A device that waits for a pause has kept t3.5 by then. */
+	uint64_t silence_ns = device->queues ? t35_time(baud) : 0;
+	struct frame heard = {};
 	int count = 0;
 
 	for (;;) {
 		struct frame request, reply;
-		enum mishap mishap;
+		struct plan plan;
+		uint64_t heard_ns;
 
-		request = device->queues ? read_bytes(tty, 8, -1) : next_burst(tty, char_ns);
+		if (device->queues)
+			request = next_queued(device, tty, &heard);
+		else
+			request = next_burst(tty, char_time(baud));
+		heard_ns = now_ns();
 		while (device->sleeps && request.len && request.b[0] == 0xff)
 			request = part_of(request, 1, request.len);
 		if (request.len < RTU_FRAME_MIN || rtu_crc(request.b, request.len))
@@ -109,10 +209,23 @@ static int serve(const struct responder *device, int tty, uint64_t char_ns, int 
 		if (!reply.len)
 			continue;
 
-		mishap = count++ % 5 == 2 ? device->mishap : NO_MISHAP;
-		sleep_ns(device->delay_ms * MSEC);
-		if (mishap != MISHAP_SILENT)
-			answer(device, tty, reply, mishap);
+		plan = plan_for(device, &request, count++);
+		if (plan.from)
+			reply = readdressed(reply, plan.from);
+		sleep_until(heard_ns + silence_ns + (device->delay_ms + plan.late_ms) * MSEC);
+		if (device->deaf_when_busy) {
+			MUST(!tcflush(tty, TCIFLUSH));
+			heard.len = 0;
+		}
+		if (plan.mishap != MISHAP_SILENT)
+			answer(device, tty, reply, plan.mishap);
+		if (plan.mishap == MISHAP_DOUBLED) {
+			MUST(!tcdrain(tty));
+			sleep_ns(t35_time(baud) + device->delay_ms * MSEC);
+			answer(device, tty, reply, NO_MISHAP);
+		}
+		if (device->queues)
+			MUST(!tcdrain(tty));
 	}
 	return 1;
 }
@@ -120,7 +233,7 @@ static int serve(const struct responder *device, int tty, uint64_t char_ns, int 
 /* The device gets @tty, and counts in shared memory the requests that it has @obeyed. */
 pid_t responder_start(const struct responder *device, int tty, unsigned int baud, int *obeyed)
 {
-	pid_t pid = SPAWN(serve(device, tty, char_time(baud), obeyed));
+	pid_t pid = SPAWN(serve(device, tty, baud, obeyed));
 
 	close(tty);
 	return pid;

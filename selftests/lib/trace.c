@@ -68,6 +68,8 @@ bool trace_read(FILE *file, struct trace *trace)
 		char *word = strtok(line, " \t\r\n");
 		char *first = strtok(NULL, " \t\r\n"), *second = strtok(NULL, " \t\r\n");
 
+		if (second && !strcmp(word, "#") && !strcmp(first, "client"))
+			frames_add(&trace->for_client, (uint8_t *)second, unhex(second));
 		if (!word || *word == '#')
 			continue;
 		if (strcmp(word, "case") || !first) {
@@ -249,4 +251,5 @@ void trace_free(struct trace *trace)
 	frames_free(&trace->data);
 	frames_free(&trace->wanted);
 	frames_free(&trace->damaged);
+	frames_free(&trace->for_client);
 }

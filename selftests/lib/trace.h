@@ -37,6 +37,7 @@ struct trace {
 	struct frames wanted;
 	struct frames damaged;	/* as they were before the damage */
 	struct places wanted_places, damaged_places;
+	struct frames for_client;	/* wanted from a shared node that gets the STEP_TX */
 };
 
 /*

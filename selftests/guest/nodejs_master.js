@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+//
+// nodejs_master.js PATH read|write CLIENTS DEVICES TIMEOUT_MS PAUSE_MS SECONDS FIRST_VALUE
+//
+// Clients of modbus-serial in one process, each with an open of its own. It prints
+// "ready" and starts a second later. A writer prints each value that it believes written.
+"use strict";
+
+const { setTimeout: sleep } = require("timers/promises");
+const ModbusRTU = require("modbus-serial");
+
+// Beyond the registers of the test's other clients.
+const FIRST_REGISTER = 50000;
+
+const [path, job] = process.argv.slice(2);
+const [clientCount, devices, timeoutMs, pauseMs, seconds, firstValue] =
+	process.argv.slice(4).map(Number);
+const tally = { right: 0, wrong: 0, failed: 0 };
+
+async function read(client, index, round) {
+	const start = FIRST_REGISTER + 512 * index + round % 256;
+	const { data } = await client.readHoldingRegisters(start, 2);
+
+	return data.every((value, i) => value === firstValue + start + i);
+}
+
+async function write(client, index, round) {
+	await client.writeRegisters(FIRST_REGISTER + index, [round, round]);
+	console.log(`written ${round}`);
+	return true;
+}
+
+async function poll(client, index) {
+	const ask = { read, write }[job];
+	const end = performance.now() + 1000 * seconds;
+
+	for (let round = 0; performance.now() < end; round++) {
+		client.setID(1 + round % devices);
+		try {
+			tally[await ask(client, index, round) ? "right" : "wrong"]++;
+		} catch {
+			tally.failed++;
+		}
+		await sleep(pauseMs);
+	}
+}
+
+async function main() {
+	const clients = Array.from({ length: clientCount }, () => new ModbusRTU());
+
+	for (const client of clients) {
+		await client.connectRTUBuffered(path, { baudRate: 19200, parity: "even" });
+		client.setTimeout(timeoutMs);
+	}
+	console.log("ready");
+	await sleep(1000);
+	await Promise.all(clients.map(poll));
+	console.log(`polls ${tally.right} ${tally.wrong} ${tally.failed}`);
+	process.exit(0);
+}
+
+main();
