@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * demo_device PORT: a plain libmodbus device with address 1, at 19200 8E1.
- * Holding register i is 100 + i.
+ * demo_device PORT [FIRST]: a plain libmodbus device with address 1, at 19200 8E1.
+ * Holding register i is FIRST + i, by default 100 + i.
  */
 #include <err.h>
 #include <errno.h>
 #include <modbus/modbus.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #define REGISTERS	200
@@ -19,13 +20,13 @@ int main(int argc, char **argv)
 	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
 	modbus_t *modbus;
 
-	if (argc != 2)
-		errx(2, "usage: demo_device PORT");
+	if (argc != 2 && argc != 3)
+		errx(2, "usage: demo_device PORT [FIRST]");
 	modbus = modbus_new_rtu(argv[1], 19200, 'E', 8, 1);
 	if (!map || !modbus || modbus_set_slave(modbus, 1) || modbus_connect(modbus))
 		err(1, "%s", argv[1]);
 	for (int i = 0; i < REGISTERS; i++)
-		map->tab_registers[i] = 100 + i;
+		map->tab_registers[i] = (argc == 3 ? atoi(argv[2]) : 100) + i;
 
 	for (;;) {
 		int len = modbus_receive(modbus, request);

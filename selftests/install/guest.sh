@@ -14,6 +14,8 @@ STATE=/root
 . /mnt/check.sh
 # shellcheck source=selftests/install/use.sh
 . /mnt/use.sh
+# shellcheck source=selftests/install/nodes.sh
+. /mnt/nodes.sh
 
 clone() {
 	as member cp -rf /mnt/n_rtu.git /home/member
@@ -132,6 +134,7 @@ ports_work_on_the_new_module() {
 	same "rtuctl $(cat /sys/module/n_rtu/version)" "$(rtuctl --version)"
 	ports_work
 	shares member "$ADAPTER"
+	same "$(value_at member /dev/ttyRTU-meters)" 107
 }
 
 upgrade() {
@@ -175,6 +178,13 @@ second_boot() {
 	check "systemd has a device unit for each node" nodes_are_device_units
 	check "a replugged adapter is attached again" replug 0
 	check "so is one that was away for longer than the unit waits" replug 40
+	check "each unit makes its named node" units_make_their_nodes
+	check "udev gives a named node what its profile says" udev_agrees_with_the_profile
+	check "a user's link to a named node stays" users_link_stays
+	check "a unit whose name suits no node attaches its port" odd_unit_name_needs_no_node
+	check "programs on named nodes carry on after a replug, on their own bus" \
+		programs_survive_a_replug
+	check "one command moves the nodes to another adapter" adapter_is_replaced
 	check "a stopped unit leaves its port detached" stop_detaches
 	check "it is removed while a port is attached" "remove_$way"
 	check "nothing is left" nothing_is_left
@@ -184,6 +194,7 @@ soon test -e /dev/virtio-ports/results
 exec >/dev/virtio-ports/results
 /mnt/demo_device /dev/ttyS2 >&2 &
 /mnt/demo_device /dev/ttyS3 >&2 &
+/mnt/demo_device /dev/ttyS4 900 >&2 &
 "$step"
 check "the kernel logged no warning" kernel_is_quiet
 journalctl --boot --no-pager >"/mnt/journal-$step"

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The programs that need a named node: pymodbus in its event loop on a busy bus,
+ * and two of Qt's clients at once. Both run from the host's files.
+ */
+#include <kselftest_harness.h>
+#include <rtu.h>
+
+#include "shared_bus.h"
+
+#define BUSY_MASTERS	3
+#define LOOP_REQUESTS	100
+#define LOOP_LATE_US	20000
+#define LOOP_REPORT	"/tmp/loop"
+
+#define QT_REQUESTS	200
+#define QT_REGISTERS	4
+/* What the first register of the bus's device 1 holds. */
+#define QT_FIRST_VALUE	1000
+
+static const char * const names[] = { "one", "two" };
+
+FIXTURE(nodes) {
+	struct bus *bus;
+};
+
+FIXTURE_SETUP(nodes)
+{
+	struct rtu_port *port;
+
+	self->bus = bus_open(SHARED_BAUD, FIFO_PORT);
+	port = rtu_open(self->bus->node, O_WRONLY);
+	ASSERT_NE(NULL, port);
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		ASSERT_EQ(0, rtu_add_node(port, names[i], NULL, NULL));
+	rtu_close(port);
+}
+
+FIXTURE_TEARDOWN(nodes)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		EXPECT_EQ(0, rtu_remove_node(names[i]));
+	bus_close(self->bus);
+}
+
+static struct rtu_node node_called(const char *name)
+{
+	struct rtu_node node;
+
+	MUST(!rtu_find_node(name, &node));
+	return node;
+}
+
+static pid_t start_shell(const char *command)
+{
+	return SPAWN(execl("/bin/sh", "sh", "-c", command, NULL));
+}
+
+LONG_TEST(nodes, never_stall_the_loop_of_pymodbus)
+{
+	pid_t masters[BUSY_MASTERS + 1], loop;
+	char command[160];
+
+	sprintf(command, "exec chroot /host /usr/bin/python3 - /dev/ttyRTU-one %d <%s >%s",
+		LOOP_REQUESTS, "/bin/pymodbus_loop.py", LOOP_REPORT);
+	loop = start_shell(command);
+	/* Python is slow to start, and a busy bus meanwhile would only cost the host time. */
+	while (running(loop) && !node_called("one").clients)
+		sleep_ns(100 * MSEC);
+	for (unsigned int i = 0; i < ARRAY_SIZE(masters); i++)
+		masters[i] = bus_start(self->bus, (struct master) {
+			.id = 1 + i, .address = i < BUSY_MASTERS ? 2 + i : ABSENT,
+			.registers = 10, .rounds = ENDLESS });
+	EXPECT_EQ(0, outcome(loop));
+	for (unsigned int i = 0; i < ARRAY_SIZE(masters); i++)
+		stop(masters[i]);
+
+	TH_LOG("the loop was %ld us late at worst; the longest request took %ld us",
+	       file_field(LOOP_REPORT, "late_us:"), file_field(LOOP_REPORT, "longest_us:"));
+	EXPECT_EQ(LOOP_REQUESTS, file_field(LOOP_REPORT, "right:"));
+	EXPECT_EQ(0, node_called("one").withdrawn);
+	EXPECT_GT(LOOP_LATE_US, file_field(LOOP_REPORT, "late_us:"));
+	/* The scene is one in which a write() that waits would have stalled the loop. */
+	EXPECT_LT(10 * LOOP_LATE_US, file_field(LOOP_REPORT, "longest_us:"));
+	EXPECT_LT(0, bus_total(self->bus, 1 + ARRAY_SIZE(masters)).right);
+}
+
+static pid_t start_qt(const char *name)
+{
+	char command[160];
+
+	sprintf(command, "exec chroot /host %s /dev/ttyRTU-%s %d %d %d %d >/tmp/%s",
+		"\"$HOST_BIN/clients/qt_master\"", name, SHARED_BAUD, QT_REQUESTS, QT_REGISTERS,
+		QT_FIRST_VALUE, name);
+	return start_shell(command);
+}
+
+static bool is_asking(const char *name)
+{
+	struct rtu_node node = node_called(name);
+
+	return node.clients && node.requests;
+}
+
+LONG_TEST(nodes, let_two_qt_programs_run_at_once)
+{
+	pid_t first = start_qt("one"), second = start_qt("two");
+	bool together = false;
+
+	while (!together && running(first) && running(second)) {
+		sleep_ns(100 * MSEC);
+		together = is_asking("one") && is_asking("two");
+	}
+	EXPECT_TRUE(together);
+	EXPECT_EQ(0, outcome(first));
+	EXPECT_EQ(0, outcome(second));
+	EXPECT_EQ(QT_REQUESTS, file_field("/tmp/one", "right:"));
+	EXPECT_EQ(QT_REQUESTS, file_field("/tmp/two", "right:"));
+}
+
+TEST_HARNESS_MAIN
