@@ -37,5 +37,5 @@ module_exit(rtu_exit);
 
 MODULE_DESCRIPTION("Modbus RTU line discipline");
 MODULE_LICENSE("GPL");
-MODULE_VERSION("1.1.0");
+MODULE_VERSION("1.2.0");
 MODULE_ALIAS_LDISC(RTU_LDISC);

@@ -2,7 +2,7 @@
 #
 # librtu, rtuctl and the examples. Targets: all, clean, install, uninstall, lint.
 
-VERSION		?= 1.1.0
+VERSION		?= 1.2.0
 SONAME		:= librtu.so.1
 
 PREFIX		?= /usr/local

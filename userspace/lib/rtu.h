@@ -551,7 +551,7 @@ uint16_t rtu_crc(const void *data, size_t len);
 /**
  * rtu_version() - get the version of the library in use
  *
- * Return: a static string such as "1.1.0".
+ * Return: a static string such as "1.2.0".
  */
 const char *rtu_version(void);
 
