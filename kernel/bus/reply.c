@@ -39,6 +39,15 @@ static void pause_long(struct rtu_bus *bus, struct rtu_device *device)
 	pause_for(bus, device, pause_ns(bus, device) + bus->framer.timing.latency_ns);
 }
 
+/* A device that is one behind works while our request is sent, and so seems that much faster. */
+static u64 routine_pause_ns(const struct rtu_bus *bus, const struct rtu_device *device)
+{
+	const struct rtu_frame *request = &bus->out.frame;
+
+	return pause_ns(bus, device) + bus->framer.timing.t35_ns + request->end_ns -
+	       request->start_ns;
+}
+
 /* The device may have owed a reply when we attached. Only its second shows its true pace. */
 static bool may_be_behind_since_attaching(const struct rtu_bus *bus,
 					  const struct rtu_device *device)
@@ -64,8 +73,8 @@ static void pause_if_suspect(struct rtu_bus *bus, struct rtu_device *device, boo
 		pause_for(bus, device, (bus->now_ns - device->heard_ns) * 9 / 8);
 	if (repeated && rtu_device_first_repeat(device))
 		pause_for(bus, device, pause_ns(bus, device) + bus->framer.timing.t35_ns);
-	if ((u64)device->unpaused_us * NSEC_PER_USEC > PAUSE_EVERY * pause_ns(bus, device))
-		pause_for(bus, device, pause_ns(bus, device));
+	if ((u64)device->unpaused_us * NSEC_PER_USEC > PAUSE_EVERY * routine_pause_ns(bus, device))
+		pause_for(bus, device, routine_pause_ns(bus, device));
 }
 
 static void note_response(struct rtu_bus *bus, struct rtu_device *device,
