@@ -105,8 +105,23 @@ $(O)/framer_release_test: $(OBJ)/plain/host/framer_release_test.o $(PLAIN)
 $(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(LIBRTU)
 	$(LINK) $(SANITIZE)
 
-$(WORLD_TESTS): $(O)/%: $(addprefix $(OBJ)/checked/,world/%.o $(WORLD) helpers.a) $(LIBRTU)
+$(OBJ)/checked/world.a: $(addprefix $(OBJ)/checked/,$(WORLD))
+	$(RM) $@
+	$(AR) qcs $@ $^
+
+WORLD_PARTS	:= $(addprefix $(OBJ)/checked/,world/%.o world.a helpers.a) $(LIBRTU)
+
+$(WORLD_TESTS): $(O)/%: $(WORLD_PARTS)
 	$(LINK) $(SANITIZE)
+
+# For world/mutants: the changed copy of a kernel file takes the original's place.
+ifneq ($(MUTANT),)
+$(MUTANT:.c=.o): $(MUTANT)
+	$(CC) $(FLAGS) -O0 -w $(WORLD_FLAGS) -c -o $@ $<
+
+$(dir $(MUTANT))%: $(MUTANT:.c=.o) $(WORLD_PARTS)
+	$(LINK) $(SANITIZE)
+endif
 
 $(O)/fuzz_framer: $(OBJ)/fuzzed/fuzz/fuzz_framer.o $(OBJ)/fuzzed/helpers.a $(LIBRTU)
 	clang -o $@ $^ $(SANITIZE) -fsanitize=fuzzer

@@ -7,8 +7,6 @@
 /* From a wake-up to the program's next system call. */
 #define REACTION_NS	(100 * USEC)
 
-#define OWN_REGISTERS	512
-
 static unsigned int accounts, writes;
 
 static struct client *client_of(struct rtu_client *client)
@@ -51,10 +49,12 @@ static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 	if (c->phase == RESTING)
 		return;
 	tell("client %u reads a %s reply", c->id, is_right(c, frame) ? "right" : "WRONG");
-	if (is_right(c, frame))
+	if (is_right(c, frame)) {
 		c->tally.right++;
-	else
+	} else {
 		c->tally.wrong++;
+		shift_note_wrong(&world.devices[c->wanted.b[0]]);
+	}
 	rest(c);
 }
 
@@ -188,6 +188,7 @@ void client_sends(struct rtu_request *request)
 
 	world_check(c->queued && !c->sent, "no request is sent twice, or after it was withdrawn");
 	c->sent = true;
+	shift_note_request(&world.devices[request->address]);
 	note_wait(c);
 }
 

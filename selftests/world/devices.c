@@ -15,12 +15,12 @@ struct message device_reply(const struct message *request)
 {
 	unsigned int start = modbus_word(request->b + 2), count = request->b[5];
 	struct message reply = { 3, { request->b[0], request->b[1], 2 * count } };
-	bool zeros = world.plan->devices[request->b[0]].zeros;
+	unsigned int zeros = world.plan->devices[request->b[0]].zeros;
 
 	if (request->b[1] == FN_WRITE_REGISTER)
 		return *request;
 	for (unsigned int i = 0; i < count; i++) {
-		uint16_t value = zeros ? 0 : 1000 * request->b[0] + start + i;
+		uint16_t value = start + i < zeros ? 0 : 1000 * request->b[0] + start + i;
 
 		reply.b[reply.len++] = value >> 8;
 		reply.b[reply.len++] = value;
@@ -72,7 +72,7 @@ static void answer(struct actor *actor)
 
 	if (job->again || end_ns > job->heard_ns + HOLD_NS - 50 * MSEC) {
 		tell("device %u answers again, or after the hold", device->address);
-		world.outcome.upsets++;
+		shift_begin(device);
 		device->behind = true;
 	}
 	if (befalls(device, habit->damaged))
@@ -95,7 +95,9 @@ static bool is_awake(const struct device *device)
 
 static void take_request(struct device *device, const struct message *request)
 {
-	if (!is_awake(device) || device->jobs == BACKLOG_MAX || (device->jobs && device->habit.deaf))
+	unsigned int room = device->habit.deaf ? 1 : BACKLOG_MAX;
+
+	if (!is_awake(device) || device->jobs >= room)
 		return;
 	if (request->b[1] == FN_WRITE_REGISTER)
 		world.written[modbus_word(request->b + 4)] = true;
@@ -106,8 +108,10 @@ static void take_request(struct device *device, const struct message *request)
 
 static void rest_as_other(struct other_master *other)
 {
+	uint64_t rest_ns = other->period_ms * MSEC + below(&world.seed, 5 * MSEC);
+
 	other->waiting = false;
-	other->actor.wake_ns = world.now_ns + other->period_ms * MSEC + below(&world.seed, 5 * MSEC);
+	other->actor.wake_ns = world.now_ns + rest_ns;
 }
 
 /* A whole frame has passed on the wire. */
@@ -164,7 +168,7 @@ void devices_start(void)
 		world_add(&device->actor, answer, RTU_NEVER);
 		wire_join(&device->station);
 		if (device->habit.owes) {
-			world.outcome.upsets++;
+			shift_begin(device);
 			take_request(device, &owed);
 		}
 	}

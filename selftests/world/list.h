@@ -52,9 +52,20 @@ static inline void list_del(struct list_head *node)
 
 #define list_first_entry(head, type, member) container_of((head)->next, type, member)
 
-#define list_for_each_entry(entry, head, member)				\
-	for (struct list_head *end_ = (head), *at_ = end_->next;		\
-	     at_ != end_ && ((entry) = container_of(at_, typeof(*(entry)), member), true);	\
+/* Gives the entry that @node is @offset into, or NULL at @head. */
+static inline void *list_entry_or_null(struct list_head *node, const struct list_head *head,
+				       size_t offset)
+{
+	return node == head ? NULL : (char *)node - offset;
+}
+
+#define list_for_each_entry(entry, head, member)					\
+	for (const struct list_head *end_ = (head), *at_ = end_;			\
+	     ({										\
+		typeof(entry) *to_ = &(entry);						\
+											\
+		*to_ = list_entry_or_null(at_->next, end_, offsetof(typeof(**to_), member)); \
+	     });									\
 	     at_ = at_->next)
 
 struct rtu_bus;

@@ -169,7 +169,11 @@ TEST(writes_with_a_deadline_beside_an_absent_device_are_reported_truly)
 
 TEST(a_busy_client_keeps_its_rate_beside_one_and_eight_absent_devices)
 {
-	struct plan plan = { .devices[2 ... 9] = { ABSENT }, .clients = { POLLS(1) }, .seconds = 120 };
+	struct plan plan = {
+		.devices[2 ... 9] = { ABSENT },
+		.clients = { POLLS(1) },
+		.seconds = 120,
+	};
 	unsigned int alone = play(_metadata, plan, 0).total.right;
 
 	for (uint8_t address = 2; address <= 9; address++) {
@@ -198,30 +202,58 @@ TEST(a_slow_device_that_wakes_on_a_busy_bus_is_served_within_a_minute)
 
 /* Rule 5: a pause for a surplus reply. */
 
-#define UPSET(name, ...)								\
-	TEST(name)									\
-	{										\
-		struct plan plan = { .devices[1] = { __VA_ARGS__ }, FOUR_POLLERS };	\
-											\
-		FOR_EACH_TAKE(&o, plan)							\
-			EXPECT_GE(2, o.total.wrong);					\
+static void expect_two_wrong_at_most(struct __test_metadata *_metadata, struct device_habit habit)
+{
+	struct plan plan = { .devices[1] = habit, FOUR_POLLERS };
+
+	FOR_EACH_TAKE(&o, plan) {
+		EXPECT_LE(1, o.upsets);
+		EXPECT_GE(2, o.total.wrong);
 	}
+}
 
-UPSET(a_reply_after_the_hold_costs_two_values_at_most, .delay_ms = 10, .late = 1, .only_reply = 20)
-UPSET(a_doubled_reply_costs_two_values_at_most, .delay_ms = 10, .doubled = 1, .only_reply = 20)
-UPSET(a_reply_that_is_owed_at_attaching_costs_two_values_at_most, .delay_ms = 50, .owes = true)
+TEST(a_reply_after_the_hold_costs_two_values_at_most)
+{
+	struct device_habit late = { .delay_ms = 10, .late = 1, .only_reply = 20 };
 
-/* Its first request is answered by the doubled reply, and rightly so. */
+	expect_two_wrong_at_most(_metadata, late);
+}
+
+TEST(a_doubled_reply_costs_two_values_at_most)
+{
+	struct device_habit doubling = { .delay_ms = 10, .doubled = 1, .only_reply = 20 };
+
+	expect_two_wrong_at_most(_metadata, doubling);
+}
+
+TEST(a_reply_that_is_owed_at_attaching_costs_two_values_at_most)
+{
+	struct device_habit owing = { .delay_ms = 50, .owes = true };
+
+	expect_two_wrong_at_most(_metadata, owing);
+}
+
+/* Three of the four read only zeros, so a reply that repeats the last has proved innocent. */
 TEST(a_shift_that_nothing_hints_at_ends_with_the_next_routine_pause)
 {
 	struct plan plan = {
-		.devices[1] = { .delay_ms = 10, .doubled = 1, .only_reply = 21 },
-		.clients = { { BLOCKING, { 1 }, 10, 500, .repeats = 1 } },
+		.devices[1] = { .zeros = 3 * OWN_REGISTERS, .doubled = 1, .only_reply = 102 },
+		FOUR_POLLERS,
 		.seconds = 60,
 	};
+	unsigned int shifts = 0;
 
-	FOR_EACH_TAKE(&o, plan)
-		EXPECT_GT(400, o.total.wrong);
+	for (unsigned int delay_ms = 2; delay_ms <= 30; delay_ms += 2) {
+		plan.devices[1].delay_ms = delay_ms;
+		for (unsigned int usb = 0; usb < 2; usb++) {
+			plan.port = usb ? USB(19200) : UART;
+			o = play(_metadata, plan, 0);
+			EXPECT_EQ(0, o.unexplained);
+			EXPECT_GE(SHIFT_MAX, o.longest_shift);
+			shifts += o.total.wrong > 2;
+		}
+	}
+	EXPECT_LT(0, shifts);
 }
 
 TEST(a_sound_bus_carries_98_percent_of_its_limit_although_every_register_reads_0)
@@ -231,7 +263,7 @@ TEST(a_sound_bus_carries_98_percent_of_its_limit_although_every_register_reads_0
 	static const unsigned int masters[] = { 1, 8, 64 };
 
 	for (size_t i = 0; i < ARRAY_SIZE(masters); i++) {
-		struct plan plan = { .port = &bytewise, .devices[1] = { .zeros = true } };
+		struct plan plan = { .port = &bytewise, .devices[1] = { .zeros = ~0U } };
 
 		o = play(_metadata, crowd(plan, 0, masters[i], (struct client_habit)POLLS(1)), 0);
 		EXPECT_LE(98, 100 * o.total.right / limit);
@@ -284,7 +316,10 @@ TEST(a_steady_client_gets_its_share_beside_two_that_reopen)
 
 TEST(a_client_that_loses_a_reply_beside_64_waits_a_hold_and_a_round_at_most)
 {
-	struct plan plan = { .devices[2] = { .lost = 1, .only_reply = 3 }, .clients = { POLLS(2) } };
+	struct plan plan = {
+		.devices[2] = { .lost = 1, .only_reply = 3 },
+		.clients = { POLLS(2) },
+	};
 
 	FOR_EACH_TAKE(&o, crowd(plan, 1, 64, (struct client_habit)POLLS(1))) {
 		EXPECT_EQ(1, o.tallies[0].failed);

@@ -16,8 +16,14 @@
 #define BACKLOG_MAX	8
 #define WIRE_MAX	256
 
+/* Each client reads its own run of so many registers. */
+#define OWN_REGISTERS	512
+
 #define START_NS	SEC
 #define HOLD_NS		(1250 * MSEC)
+
+/* A device is paused once in 400 pause lengths, each 1.25 times its longest response time. */
+#define SHIFT_MAX	500
 
 struct actor {
 	uint64_t wake_ns;
@@ -44,7 +50,7 @@ struct station {
  * @jitter_ms: and up to this much more
  * @wakes_s: it is absent until then; ~0 for ever
  * @deaf: it ignores requests while it works on one; else it takes them in turn
- * @zeros: all its registers read 0
+ * @zeros: its first so many registers read 0
  * @lost: so many of 1,000 requests get no reply
  * @damaged: so many get a damaged one
  * @slow: so many take up to 900 ms
@@ -55,8 +61,8 @@ struct station {
  */
 struct device_habit {
 	unsigned int delay_ms, jitter_ms, wakes_s;
-	bool deaf, zeros;
-	unsigned int lost, damaged, slow, late, doubled, only_reply;
+	bool deaf;
+	unsigned int zeros, lost, damaged, slow, late, doubled, only_reply;
 	bool owes;
 };
 
@@ -68,6 +74,19 @@ struct job {
 	bool again;
 };
 
+/**
+ * struct shift - what a device's upsets since its last pause excuse
+ * @possible: there has been one
+ * @excuses: how many more wrong replies they may cost
+ * @requests: our requests since the latest
+ * @old_pause_end_ns: when the pause before it ended
+ */
+struct shift {
+	bool possible;
+	unsigned int excuses, requests;
+	uint64_t old_pause_end_ns;
+};
+
 struct device {
 	struct actor actor;
 	struct station station;
@@ -76,12 +95,13 @@ struct device {
 	struct job backlog[BACKLOG_MAX];
 	unsigned int jobs, replies;
 	bool behind;
+	struct shift shift;
 };
 
 /* Real clients, as the faces pass them to the bus. */
 enum style {
 	BLOCKING,	/* libmodbus: its timeout starts when write() returns */
-	DEADLINE,	/* Node: it starts before, and the requests behind a waiting one are joined */
+	DEADLINE,	/* Node: it starts before, and requests behind a waiting one are joined */
 	IMPATIENT,	/* likewise, but its next request replaces a waiting one */
 	TRANSACTING,	/* RTU_IOC_TRANSACT */
 	ON_THE_TTY,	/* a master on the tty, which is only a neighbour here */
@@ -165,12 +185,15 @@ struct plan {
  * @tallies: of each
  * @exchanges: our requests on the wire
  * @upsets: replies that came twice, or after the hold
+ * @unexplained: wrong replies with no upset since their device's last pause
+ * @excessive: wrong replies beyond two for each such upset
+ * @longest_shift: the most requests from an upset to a wrong reply
  * @broken: the first promise that the bus broke, or NULL
  * @counters: the port's
  */
 struct outcome {
 	struct tally total, tallies[CLIENTS_MAX];
-	unsigned int exchanges, upsets;
+	unsigned int exchanges, upsets, unexplained, excessive, longest_shift;
 	const char *broken;
 	struct rtu_counters counters;
 };
@@ -217,6 +240,11 @@ bool port_is(const struct station *station);
 void devices_start(void);
 void devices_hear(const struct station *from, const struct message *message);
 struct message device_reply(const struct message *request);
+
+/* shifts.c */
+void shift_begin(struct device *device);
+void shift_note_request(struct device *device);
+void shift_note_wrong(struct device *device);
 
 /* clients.c */
 void clients_start(void);

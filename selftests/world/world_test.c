@@ -16,7 +16,7 @@
 	choices_[below(seed, ARRAY_SIZE(choices_))];		\
 })
 
-enum weather { WITHIN_THE_HOLD, UPSETTING };
+enum weather { WITHIN_THE_HOLD, UPSETTING, MONOTONOUS };
 
 static struct device_habit random_device(uint64_t *seed, enum weather weather)
 {
@@ -30,10 +30,12 @@ static struct device_habit random_device(uint64_t *seed, enum weather weather)
 		.slow = PICK(seed, 0, 0, 2, 20),
 	};
 
-	if (weather == UPSETTING) {
+	if (weather != WITHIN_THE_HOLD) {
 		habit.late = PICK(seed, 0, 2, 10);
 		habit.doubled = PICK(seed, 0, 2, 10);
 	}
+	if (weather == MONOTONOUS)
+		habit.zeros = PICK(seed, 0, 1, 3) * OWN_REGISTERS;
 	return habit;
 }
 
@@ -70,6 +72,8 @@ static void random_plan(struct plan *plan, uint64_t seed, enum weather weather)
 		plan->devices[address] = random_device(&seed, weather);
 	for (unsigned int i = 0; i < clients; i++)
 		plan->clients[i] = random_client(&seed, devices, i == 1);
+	for (unsigned int i = 0; weather == MONOTONOUS && i < clients; i++)
+		plan->clients[i].repeats = PICK(&seed, 0, 1, 3, 50);
 	/* Behind USB a first write's echo can pass for its reply; scenes_test.c bounds that. */
 	if (plan->echo && plan->port->period_ns)
 		for (unsigned int i = 0; i < clients; i++)
@@ -86,14 +90,21 @@ static size_t count_clients(const struct plan *plan)
 }
 
 /* The promise that @outcome breaks, or NULL. */
-static const char *judge(const struct plan *plan, const struct outcome *outcome)
+static const char *judge(const struct plan *plan, const struct outcome *outcome,
+			 enum weather weather)
 {
 	/* Each of the others may hold the bus, and then the device, before and after a yield. */
 	uint64_t bound_ns = 4 * (count_clients(plan) + 2) * HOLD_NS;
 
 	if (outcome->broken)
 		return outcome->broken;
-	if (outcome->total.wrong > 2 * outcome->upsets)
+	if (outcome->unexplained && !outcome->upsets)
+		return "no reply is wrong while replies come once and within the hold";
+	if (outcome->unexplained)
+		return "no shift outlasts the next pause";
+	if (outcome->longest_shift > SHIFT_MAX)
+		return "a pause comes in time";
+	if (outcome->excessive && weather != MONOTONOUS)
 		return "at most two wrong replies follow each that comes twice or after the hold";
 	if (outcome->total.longest_wait_ns > bound_ns)
 		return "waits are bounded";
@@ -109,6 +120,7 @@ FIXTURE_VARIANT(worlds) {
 
 FIXTURE_VARIANT_ADD(worlds, with_replies_once_and_within_the_hold) { WITHIN_THE_HOLD };
 FIXTURE_VARIANT_ADD(worlds, with_late_and_doubled_replies) { UPSETTING };
+FIXTURE_VARIANT_ADD(worlds, with_those_and_equal_replies_in_a_row) { MONOTONOUS };
 
 FIXTURE_SETUP(worlds)
 {
@@ -120,16 +132,17 @@ FIXTURE_TEARDOWN(worlds)
 
 TEST_F_TIMEOUT(worlds, keep_every_promise, TIMEOUT_S)
 {
-	uint64_t exchanges = 0, right = 0, wrong = 0, upsets = 0, seed = env_number("SEED", 1) << 20;
+	uint64_t exchanges = 0, right = 0, wrong = 0, upsets = 0;
+	uint64_t seed = env_number("WORLD", env_number("SEED", 1) << 20);
 	static struct plan plan;
 
-	for (seed = env_number("WORLD", seed); exchanges < env_number("EXCHANGES", 500000); seed++) {
+	for (; exchanges < env_number("EXCHANGES", 500000); seed++) {
 		struct outcome outcome;
 		const char *broken;
 
 		random_plan(&plan, seed, variant->weather);
 		outcome = world_run(&plan, seed, false);
-		broken = judge(&plan, &outcome);
+		broken = judge(&plan, &outcome, variant->weather);
 		if (broken)
 			world_run(&plan, seed, true);
 		ASSERT_EQ(NULL, broken)
