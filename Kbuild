@@ -17,7 +17,7 @@ n_rtu-y += $(addprefix kernel/faces/, \
 n_rtu-y += $(addprefix kernel/link/, link.o sender.o transmit.o fifo.o tuning.o tty_core.o)
 
 n_rtu-y += $(addprefix kernel/bus/, \
-	bus.o turn.o exchange.o reply.o outgoing.o claim.o device.o piece.o)
+	bus.o turn.o exchange.o reply.o outgoing.o claim.o device.o health.o piece.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o strict.o adaptive.o output.o match.o dialog.o echo.o \

@@ -41,12 +41,14 @@ static void dispatch(struct rtu_framer *framer, const struct rtu_frame *emitted)
 	/* An echo is valid at any speed. */
 	if (frame.type == RTU_RECORD_RX && !echo)
 		rtu_link_mark_good_locked(&port->link);
-	rtu_taps_add_locked(&port->taps, &frame);
+	rtu_taps_add_locked(&port->taps, &frame, NULL);
 }
 
 static void show_sent(struct rtu_bus *bus, const struct rtu_frame *frame)
 {
-	rtu_taps_add_locked(&container_of(bus, struct rtu_port, link.bus)->taps, frame);
+	struct rtu_port *port = container_of(bus, struct rtu_port, link.bus);
+
+	rtu_taps_add_locked(&port->taps, frame, &port->users.origin);
 }
 
 static const struct rtu_bus_ops bus_ops = {
@@ -61,6 +63,7 @@ static void release(struct kref *kref)
 
 	put_pid(port->tty.pid);
 	put_pid(port->native.pid);
+	put_pid(port->users.origin.process);
 	rtu_inbox_free(&port->inbox);
 	vfree(port);
 }
@@ -104,7 +107,7 @@ static void shut_down(struct rtu_port *port)
 
 static struct rtu_port *new_port(struct tty_struct *tty)
 {
-	/* kmalloc() would round it up to 64 KiB. */
+	/* kmalloc() would round it up to 128 KiB. */
 	struct rtu_port *port = __vmalloc(sizeof(*port),
 					  GFP_KERNEL_ACCOUNT | __GFP_ZERO | __GFP_NOWARN);
 	struct rtu_link *link;

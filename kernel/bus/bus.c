@@ -5,6 +5,7 @@
  */
 #include <linux/errno.h>
 #include <linux/minmax.h>
+#include <linux/string.h>
 
 #include "parts.h"
 #include "trace.h"
@@ -81,6 +82,37 @@ void rtu_bus_configure(struct rtu_bus *bus, const struct rtu_settings *settings,
 	move_on(bus);
 }
 
+static bool pace_is_valid(const struct rtu_pace_settings *pace)
+{
+	if (pace->mask & ~(RTU_PACE_INTERVAL | RTU_PACE_GAP | RTU_PACE_HOLD) ||
+	    memchr_inv(pace->reserved, 0, sizeof(pace->reserved)))
+		return false;
+	return max3(pace->interval_ms, pace->gap_ms, pace->hold_ms) <= RTU_WAIT_MAX_MS;
+}
+
+int rtu_bus_set_pace(struct rtu_bus *bus, const struct rtu_pace_settings *pace, u64 now_ns)
+{
+	unsigned int address;
+
+	if (!pace_is_valid(pace))
+		return -EINVAL;
+	bus->now_ns = now_ns;
+	for (address = 0; address < ARRAY_SIZE(bus->devices); address++) {
+		struct rtu_device *device = &bus->devices[address];
+
+		if (!rtu_set_has(pace->address, address))
+			continue;
+		if (pace->mask & RTU_PACE_INTERVAL)
+			device->interval_ms = pace->interval_ms;
+		if (pace->mask & RTU_PACE_GAP)
+			device->gap_ms = pace->gap_ms;
+		if (pace->mask & RTU_PACE_HOLD)
+			device->hold_ms = pace->hold_ms;
+	}
+	move_on(bus);
+	return 0;
+}
+
 /* One more caller, or one fewer, keeps back all requests but the unstoppable. */
 void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns)
 {
@@ -126,6 +158,8 @@ static void release(struct rtu_bus *bus, struct rtu_client *client)
 {
 	struct rtu_exchange *x = &bus->exchange;
 
+	if (rtu_bus_unanswered(bus, client))
+		rtu_device_time_out(x->device);
 	if (x->client == client)
 		rtu_exchange_shorten(bus, rtu_after_guard(bus, max(bus->now_ns, x->end_ns)));
 }
@@ -248,7 +282,7 @@ void rtu_bus_expire(struct rtu_bus *bus, u64 now_ns)
 	struct rtu_request *next = bus->turns.next;
 
 	bus->now_ns = now_ns;
-	if (next && now_ns >= bus->turns.busy_ns && now_ns < rtu_framer_quiet_ns(&bus->framer, 0)) {
+	if (next && now_ns >= bus->turns.busy_ns && now_ns < rtu_turn_quiet_ns(bus, 0)) {
 		bus->framer.counters.tx_busy++;
 		finish(bus, next, -EBUSY);
 	}

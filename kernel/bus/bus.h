@@ -12,6 +12,7 @@
  *  outgoing.c	the frame that is being sent, piece by piece
  *  claim.c	which request a reply belongs to
  *  device.c	what is learnt of a device
+ *  health.c	what is reported of a device
  *  piece.c	where frames begin and end in what is written
  */
 #ifndef _RTU_BUS_H
@@ -285,6 +286,7 @@ struct rtu_bus_ops {
  * @turnaround_set: turnaround_ms has been set, and is no mere default
  * @sending: the request in the driver's hands, or NULL
  * @watcher: a client that counts on the reply that is arriving, or NULL
+ * @asked: the device that the last request on the line was for, or NULL
  * @born_ns: when it began
  * @sent_ns: when our last byte leaves the wire
  * @damage_ns: when damage was last heard
@@ -307,6 +309,7 @@ struct rtu_bus {
 	bool turnaround_set;
 	struct rtu_request *sending;
 	struct rtu_client *watcher;
+	struct rtu_device *asked;
 	u64 born_ns;
 	u64 sent_ns;
 	u64 damage_ns;
@@ -322,6 +325,7 @@ struct rtu_bus {
 void rtu_bus_init(struct rtu_bus *bus, const struct rtu_bus_ops *ops, u64 now_ns);
 void rtu_bus_configure(struct rtu_bus *bus, const struct rtu_settings *settings,
 		       const struct rtu_timing *timing, u64 now_ns);
+int rtu_bus_set_pace(struct rtu_bus *bus, const struct rtu_pace_settings *pace, u64 now_ns);
 void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns);
 void rtu_bus_shut_down(struct rtu_bus *bus, u64 now_ns);
 

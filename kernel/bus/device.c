@@ -16,6 +16,8 @@
 /* The last request's sender has waited in vain. */
 void rtu_device_time_out(struct rtu_device *device)
 {
+	if (device->last.flags & RTU_CLAIM_WAITING)
+		rtu_figures_add_timeout(&device->figures);
 	device->last.flags &= ~RTU_CLAIM_WAITING;
 }
 
@@ -51,7 +53,11 @@ void rtu_device_asked(struct rtu_device *device, const struct rtu_claim *claim, 
 	device->client = NULL;
 	device->asked_before_ns = device->asked_ns;
 	device->asked_ns = end_ns;
-	if (!device->silent_ns && !(claim->flags & RTU_CLAIM_BROADCAST))
+	device->exchanged_ns = end_ns;
+	if (claim->flags & RTU_CLAIM_BROADCAST)
+		return;
+	device->figures.requests++;
+	if (!device->silent_ns)
 		device->silent_ns = claim->until_ns;
 }
 
@@ -72,6 +78,7 @@ void rtu_device_note_response(struct rtu_device *device, u64 response_ns, bool s
 		device->slowest_us[0] = max(device->slowest_us[0], response_us);
 		return;
 	}
+	rtu_figures_add_response(&device->figures, response_us);
 	if (device->replies % RESPONSE_RUN == 0) {
 		device->slowest_us[1] = device->slowest_us[0];
 		device->slowest_us[0] = 0;

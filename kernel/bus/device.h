@@ -2,7 +2,7 @@
 #ifndef _RTU_DEVICE_H
 #define _RTU_DEVICE_H
 
-#include "../framer/framer.h"
+#include "health.h"
 
 struct rtu_client;
 
@@ -13,6 +13,7 @@ struct rtu_client;
 #define RTU_CLAIM_WAITING	BIT(4)	/* it has had neither a reply nor its timeout */
 #define RTU_CLAIM_MIXED		BIT(5)	/* it stands for requests that differ */
 #define RTU_CLAIM_SPOILT	BIT(6)	/* its reply has come, but was of no use */
+#define RTU_CLAIM_DAMAGED	BIT(7)	/* damage has been counted against it */
 
 #define RTU_INNOCENT_REPLIES	4
 
@@ -43,6 +44,8 @@ struct rtu_claim {
  * @last: its last request
  * @earlier: the unanswered ones before that
  * @client: who still wants the reply to @last, or NULL
+ * @figures: its record
+ * @exchanged_ns: when it was last asked or sent something, be it damaged; or 0
  * @asked_ns: when @last left the wire
  * @asked_before_ns: when the request before it did
  * @heard_ns: when its last reply came
@@ -52,6 +55,9 @@ struct rtu_claim {
  * @asker: the id of the account that sent @last, unless another master did
  * @slowest_us: its longest response time in this run of replies, and in the run before
  * @unpaused_us: its time on the bus since its last pause
+ * @interval_ms: its pace, as in &struct rtu_pace_settings
+ * @gap_ms: likewise
+ * @hold_ms: likewise
  * @request_crc: of the request that its last reply answered
  * @reply_crc: of that reply
  * @innocent: CRCs of replies that it has given to several requests, newest first
@@ -69,6 +75,8 @@ struct rtu_device {
 	struct rtu_claim last;
 	struct rtu_claim earlier;
 	struct rtu_client *client;
+	struct rtu_figures figures;
+	u64 exchanged_ns;
 	u64 asked_ns;
 	u64 asked_before_ns;
 	u64 heard_ns;
@@ -78,6 +86,9 @@ struct rtu_device {
 	u32 asker;
 	u32 slowest_us[2];
 	u32 unpaused_us;
+	u16 interval_ms;
+	u16 gap_ms;
+	u16 hold_ms;
 	u16 request_crc;
 	u16 reply_crc;
 	u16 innocent[RTU_INNOCENT_REPLIES];

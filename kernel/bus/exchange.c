@@ -5,7 +5,7 @@
  *  a broadcast			turnaround_ms
  *  with its own timeout	that timeout and guard_ms, even if its client leaves
  *  a read of an absent device	1.25 times the usual response time, but now and
- *				then all of hold_ms
+ *				then all of hold_ms; always, if that is its own
  *  any other			hold_ms and guard_ms
  *
  * Another master's request holds the bus too. Either leaves a claim on its address,
@@ -21,11 +21,6 @@
 /* How often an absent device gets all of the hold; and how often at most, after damage. */
 #define FULL_HOLD_EVERY_MS		50000
 #define FULL_HOLD_AFTER_DAMAGE_MS	10000
-
-static u32 hold_ms(const struct rtu_bus *bus)
-{
-	return rtu_settings(bus)->hold_ms;
-}
 
 /* How long a device that is there takes to begin its reply, and a quarter more. */
 static u64 brief_hold_ns(const struct rtu_bus *bus)
@@ -48,10 +43,10 @@ static bool full_hold_is_due(const struct rtu_bus *bus, const struct rtu_device 
 static u64 assumed_timeout_ns(struct rtu_bus *bus, struct rtu_device *device,
 			      const struct rtu_frame *request)
 {
-	u64 hold_end_ns = rtu_after_ms(request->end_ns, hold_ms(bus));
+	u64 hold_end_ns = request->end_ns + rtu_hold_ns(bus, device);
 	bool in_vain = rtu_device_absent(device) && modbus_reads(request->data[1]);
 
-	if (in_vain && !full_hold_is_due(bus, device))
+	if (in_vain && !device->hold_ms && !full_hold_is_due(bus, device))
 		return min(hold_end_ns, request->end_ns + brief_hold_ns(bus));
 	device->full_hold_ns = bus->now_ns;
 	return in_vain ? hold_end_ns : rtu_after_guard(bus, hold_end_ns);
@@ -66,7 +61,7 @@ static void count_unanswered(struct rtu_device *device, u8 address)
 static struct rtu_claim our_claim(const struct rtu_bus *bus)
 {
 	const struct rtu_exchange *x = &bus->exchange;
-	u64 until_ns = rtu_after_ms(x->end_ns, max(hold_ms(bus), x->timeout_ms));
+	u64 until_ns = x->end_ns + max(rtu_hold_ns(bus, x->device), rtu_after_ms(0, x->timeout_ms));
 	u8 flags = 0;
 
 	if (x->policy & RTU_PRIVATE)
@@ -117,6 +112,8 @@ void rtu_exchange_begin(struct rtu_bus *bus, const struct rtu_request *request)
 	x->end_ns = frame->end_ns;
 	set_hold(bus);
 
+	bus->asked = x->device;
+	x->device->exchanged_ns = x->end_ns;
 	client->address = address;
 	client->account->requests++;
 	bus->framer.counters.transactions += !!(x->policy & RTU_TIMED);
@@ -198,7 +195,7 @@ static u64 grace_end_ns(const struct rtu_bus *bus)
 	if (x->policy & RTU_TIMED)
 		return framer->last_ns <= rtu_after_ms(x->end_ns, x->timeout_ms) &&
 		       rtu_framer_deadline(framer) <= silent_ns ? silent_ns : 0;
-	if (bus->now_ns > rtu_after_guard(bus, rtu_after_ms(x->end_ns, hold_ms(bus))) + longest_ns)
+	if (bus->now_ns > rtu_after_guard(bus, x->end_ns + rtu_hold_ns(bus, x->device)) + longest_ns)
 		return 0;
 	return rtu_framer_receiving(framer) ? silent_ns : 0;
 }
@@ -252,6 +249,8 @@ static u64 other_hold_ns(const struct rtu_bus *bus, const struct rtu_device *dev
 {
 	if (modbus_is_broadcast(request->data))
 		return rtu_after_ms(request->end_ns, rtu_settings(bus)->turnaround_ms);
+	if (device->hold_ms)
+		return device->last.until_ns;
 	if (rtu_device_absent(device))
 		return request->end_ns + brief_hold_ns(bus);
 	if (!device->heard)
@@ -262,8 +261,8 @@ static u64 other_hold_ns(const struct rtu_bus *bus, const struct rtu_device *dev
 /* A request has been heard that is no echo. */
 void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *request)
 {
-	u64 until_ns = rtu_after_guard(bus, rtu_after_ms(request->end_ns, hold_ms(bus)));
 	struct rtu_device *device = rtu_device_at(bus, request->data[0]);
+	u64 until_ns = rtu_after_guard(bus, request->end_ns + rtu_hold_ns(bus, device));
 	struct rtu_other_master *other = &bus->other;
 	struct rtu_claim claim;
 	u64 held_ns;
@@ -278,6 +277,7 @@ void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *reques
 		return;
 	}
 	bus->framer.counters.other_requests++;
+	bus->asked = device;
 	other->heard_ns = bus->now_ns;
 	if (!modbus_is_broadcast(request->data))
 		rtu_device_asked(device, &claim, request->end_ns, bus->now_ns);

@@ -15,6 +15,7 @@
 void rtu_turn_queue(struct rtu_bus *bus, struct rtu_request *request);
 void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request);
 void rtu_turn_pick(struct rtu_bus *bus);
+u64 rtu_turn_quiet_ns(const struct rtu_bus *bus, u64 past_silence_ns);
 void rtu_turn_charge(struct rtu_bus *bus, struct rtu_account *account, u64 start_ns, u64 end_ns);
 
 /* exchange.c */
@@ -47,6 +48,12 @@ static inline const struct rtu_settings *rtu_settings(const struct rtu_bus *bus)
 static inline u64 rtu_after_guard(const struct rtu_bus *bus, u64 ns)
 {
 	return rtu_after_ms(ns, rtu_settings(bus)->guard_ms);
+}
+
+/* How long @device may take to answer. */
+static inline u64 rtu_hold_ns(const struct rtu_bus *bus, const struct rtu_device *device)
+{
+	return rtu_after_ms(0, device->hold_ms ?: rtu_settings(bus)->hold_ms);
 }
 
 static inline bool rtu_other_master_about(const struct rtu_bus *bus)

@@ -17,14 +17,9 @@
 /* A device is paused once in this many pause lengths of its time on the bus. */
 #define PAUSE_EVERY		400
 
-static u64 hold_ns(const struct rtu_bus *bus)
-{
-	return rtu_after_ms(0, rtu_settings(bus)->hold_ms);
-}
-
 static u64 pause_ns(const struct rtu_bus *bus, const struct rtu_device *device)
 {
-	return min(rtu_device_pause_ns(device), hold_ns(bus));
+	return min(rtu_device_pause_ns(device), rtu_hold_ns(bus, device));
 }
 
 static void pause_for(struct rtu_bus *bus, struct rtu_device *device, u64 ns)
@@ -52,8 +47,10 @@ static u64 routine_pause_ns(const struct rtu_bus *bus, const struct rtu_device *
 static bool may_be_behind_since_attaching(const struct rtu_bus *bus,
 					  const struct rtu_device *device)
 {
-	return device->replies == 2 && device->heard_ns < bus->born_ns + hold_ns(bus) &&
-	       bus->now_ns < device->heard_ns + hold_ns(bus);
+	u64 hold_ns = rtu_hold_ns(bus, device);
+
+	return device->replies == 2 && device->heard_ns < bus->born_ns + hold_ns &&
+	       bus->now_ns < device->heard_ns + hold_ns;
 }
 
 /* A reply has settled the last claim, which it may not belong to. */
@@ -61,7 +58,7 @@ static void pause_if_suspect(struct rtu_bus *bus, struct rtu_device *device, boo
 {
 	u64 exchange_ns = bus->now_ns - min(bus->now_ns, device->asked_ns);
 
-	device->unpaused_us += div_u64(min(exchange_ns, hold_ns(bus)), NSEC_PER_USEC);
+	device->unpaused_us += div_u64(min(exchange_ns, rtu_hold_ns(bus, device)), NSEC_PER_USEC);
 	if (device->earlier.count && !rtu_claim_open(&device->earlier, bus->now_ns)) {
 		device->earlier.count = 0;
 		device->miscounted = true;
@@ -86,6 +83,14 @@ static void note_response(struct rtu_bus *bus, struct rtu_device *device,
 	rtu_device_note_response(device, response_ns, sure);
 	if (sure && device->last.flags & RTU_CLAIM_WAITING)
 		bus->usual_ns = bus->usual_ns ? (7 * bus->usual_ns + response_ns) / 8 : response_ns;
+}
+
+static void count_reply(struct rtu_bus *bus, struct rtu_device *device,
+			const struct rtu_frame *reply, bool awaited)
+{
+	rtu_figures_add_reply(&device->figures, reply, !awaited);
+	device->exchanged_ns = max(bus->now_ns, reply->end_ns);
+	device->unanswered = 0;
 }
 
 /* Gives @reply to the client of the last claim, if that is still there. Says whether it is. */
@@ -152,10 +157,11 @@ static bool settle(struct rtu_bus *bus, struct rtu_device *device, struct rtu_fr
 	struct rtu_claim claim = for_last ? device->last : device->earlier;
 	bool due = is_due_for_last(bus, device, reply);
 	bool repeated = rtu_device_repeats(device, reply);
+	bool awaited = device->last.flags & (RTU_CLAIM_WAITING | RTU_CLAIM_BROADCAST);
 	bool taken = false;
 
 	rtu_device_alive(device);
-	device->unanswered = 0;
+	count_reply(bus, device, reply, awaited && owner != RTU_OWNER_EARLIER);
 	device->regular = rtu_claim_fits(&claim, reply);
 	device->request_crc = claim.crc;
 	device->reply_crc = rtu_frame_crc(reply);
@@ -192,7 +198,7 @@ static bool settle(struct rtu_bus *bus, struct rtu_device *device, struct rtu_fr
 static void note_surplus(struct rtu_bus *bus, struct rtu_device *device,
 			 const struct rtu_frame *frame)
 {
-	device->unanswered = 0;
+	count_reply(bus, device, frame, false);
 	if (!device->asked_ns)
 		return;
 	bus->framer.counters.surplus_replies++;
@@ -318,25 +324,45 @@ static enum rtu_owner owner_of(const struct rtu_bus *bus, const struct rtu_devic
 	return owner;
 }
 
+/* Whether damaged bytes are enough for a frame, and are not our own. */
+static bool is_others_frame(const struct rtu_bus *bus, const struct rtu_frame *frame)
+{
+	const struct rtu_echo *echo = &bus->framer.echo;
+
+	if (frame->len < RTU_FRAME_MIN || frame->copy == RTU_COPY_ECHO)
+		return false;
+	return echo->line.state == RTU_STATE_NO_ECHO || echo->copies || frame->len != echo->len;
+}
+
 /* Whether damaged bytes can only be the reply to our last request. */
 static bool is_spoilt_reply(const struct rtu_bus *bus, const struct rtu_frame *frame)
 {
 	const struct rtu_device *device = bus->exchange.device;
-	const struct rtu_echo *echo = &bus->framer.echo;
 
-	if (frame->len < RTU_FRAME_MIN || frame->copy == RTU_COPY_ECHO ||
-	    device != &bus->devices[frame->data[0]])
+	if (!is_others_frame(bus, frame) || device != &bus->devices[frame->data[0]])
 		return false;
-	if (!device->last.count || rtu_claim_open(&device->earlier, bus->now_ns))
-		return false;
-	return echo->line.state == RTU_STATE_NO_ECHO || echo->copies || frame->len != echo->len;
+	return device->last.count && !rtu_claim_open(&device->earlier, bus->now_ns);
+}
+
+/* A damaged frame is put down to the device that was asked last, if that is waited for. */
+static void count_damage(struct rtu_bus *bus)
+{
+	struct rtu_device *device = bus->asked;
+
+	if (!device || !rtu_claim_open(&device->last, bus->now_ns))
+		return;
+	if ((device->last.flags & (RTU_CLAIM_WAITING | RTU_CLAIM_DAMAGED)) != RTU_CLAIM_WAITING)
+		return;
+	device->last.flags |= RTU_CLAIM_DAMAGED;
+	device->figures.damaged++;
+	device->exchanged_ns = bus->now_ns;
 }
 
 /* Damage may hide another master's request to @device, whose reply must not pass for ours. */
 static void claim_for_unknown(struct rtu_bus *bus, struct rtu_device *device)
 {
 	struct rtu_claim anything = {
-		.until_ns = rtu_after_guard(bus, bus->now_ns + hold_ns(bus)),
+		.until_ns = rtu_after_guard(bus, bus->now_ns + rtu_hold_ns(bus, device)),
 		.functions = ~0U,
 		.count = 1,
 		.flags = RTU_CLAIM_FOREIGN | RTU_CLAIM_MIXED,
@@ -351,6 +377,8 @@ static void hear_damage(struct rtu_bus *bus, const struct rtu_frame *frame)
 	struct rtu_device *device = x->device;
 
 	bus->damage_ns = bus->now_ns;
+	if (is_others_frame(bus, frame))
+		count_damage(bus);
 	if (rtu_other_master_about(bus)) {
 		claim_for_unknown(bus, &bus->devices[frame->data[0]]);
 		if (device && x->held_ns && device != &bus->devices[frame->data[0]])
@@ -394,7 +422,7 @@ static bool confirms_our_write(const struct rtu_bus *bus, const struct rtu_devic
 	    rtu_claim_fits(&device->earlier, frame))
 		return true;
 	return device->replies && rtu_frame_crc(frame) == device->reply_crc &&
-	       bus->now_ns < device->heard_ns + hold_ns(bus);
+	       bus->now_ns < device->heard_ns + rtu_hold_ns(bus, device);
 }
 
 static bool hear_frame(struct rtu_bus *bus, struct rtu_frame *frame)

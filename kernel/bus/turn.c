@@ -76,26 +76,45 @@ static u64 confusable_until_ns(const struct rtu_bus *bus, const struct rtu_devic
 		return 0;
 	/* Another master may never leave the device alone. */
 	if (device->last.flags & RTU_CLAIM_FOREIGN)
-		return min(ns, rtu_after_guard(bus, rtu_after_ms(account->waiting_ns,
-								 rtu_settings(bus)->hold_ms)));
+		return min(ns, rtu_after_guard(bus, account->waiting_ns + rtu_hold_ns(bus, device)));
 	return device->heard || device->asker != account->id ? ns : 0;
+}
+
+/* When the device's interval_ms is over. Another master may never keep it. */
+static u64 rested_ns(const struct rtu_bus *bus, const struct rtu_device *device,
+		     const struct rtu_account *account)
+{
+	u64 ns = device->exchanged_ns;
+
+	if (!device->interval_ms || !ns)
+		return 0;
+	if (device->last.flags & RTU_CLAIM_FOREIGN)
+		ns = min(ns, account->waiting_ns + rtu_hold_ns(bus, device));
+	return rtu_after_ms(ns, device->interval_ms);
+}
+
+/* A slave's reply is what the other master's claim is waiting for. */
+static bool may_be_slaves_reply(const struct rtu_bus *bus, const struct rtu_request *request)
+{
+	return !request->asks && bus->devices[request->address].last.flags & RTU_CLAIM_FOREIGN;
 }
 
 /* From when @request may go, as far as its device and another master are concerned. */
 static u64 ready_ns(struct rtu_bus *bus, const struct rtu_request *request)
 {
 	struct rtu_device *device = rtu_device_at(bus, request->address);
+	const struct rtu_account *account = request->client->account;
 	u64 ns = request->asks ? bus->other.held_ns : 0;
 
+	if (may_be_slaves_reply(bus, request))
+		return 0;
+	ns = max(ns, rested_ns(bus, device, account));
 	if (request->broadcast)
 		return ns;
 	/* Where no request is private, late replies are the programs' own business. */
 	if (!device->private_requests && !(device->last.flags & RTU_CLAIM_PRIVATE))
 		return ns;
-	/* A slave's reply is what the other master's claim is waiting for. */
-	if (!request->asks && device->last.flags & RTU_CLAIM_FOREIGN)
-		return ns;
-	return max(ns, confusable_until_ns(bus, device, request->client->account));
+	return max(ns, confusable_until_ns(bus, device, account));
 }
 
 /* Whether @request need not wait for the exchange that holds the bus. */
@@ -189,6 +208,23 @@ u64 rtu_bus_give_up_ns(const struct rtu_bus *bus, u64 now_ns)
 	       timing->tx_gap_ns + PATIENCE_NS;
 }
 
+/* The silence that the next request's device needs, or 0 if it has no gap_ms. */
+static u64 device_gap_ns(const struct rtu_bus *bus)
+{
+	const struct rtu_request *request = bus->turns.next;
+
+	if (may_be_slaves_reply(bus, request))
+		return 0;
+	return rtu_after_ms(0, bus->devices[request->address].gap_ms);
+}
+
+/* When the others on the line will have been silent for long enough for the next request. */
+u64 rtu_turn_quiet_ns(const struct rtu_bus *bus, u64 past_silence_ns)
+{
+	return max(rtu_framer_quiet_ns(&bus->framer, past_silence_ns),
+		   bus->framer.last_ns - past_silence_ns + device_gap_ns(bus));
+}
+
 /* Sets &rtu_turns.next. */
 void rtu_turn_pick(struct rtu_bus *bus)
 {
@@ -207,7 +243,7 @@ void rtu_turn_pick(struct rtu_bus *bus)
 		turns->next_since_ns = bus->now_ns;
 	/* A write that a signal has restarted goes on with the same wait for silence. */
 	if (turns->busy_ns <= bus->now_ns)
-		turns->busy_ns = rtu_bus_give_up_ns(bus, bus->now_ns);
+		turns->busy_ns = rtu_bus_give_up_ns(bus, bus->now_ns) + device_gap_ns(bus);
 }
 
 /*
@@ -224,8 +260,8 @@ u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
 		return RTU_NEVER;
 	if (bus->state == RTU_BUS_OPEN && !request->begins)
 		return 0;
-	ns = max(rtu_framer_quiet_ns(framer, past_silence_ns),
-		 rtu_bus_surely_sent_ns(bus) + framer->timing.tx_gap_ns);
+	ns = max(rtu_turn_quiet_ns(bus, past_silence_ns),
+		 rtu_bus_surely_sent_ns(bus) + max(framer->timing.tx_gap_ns, device_gap_ns(bus)));
 	/* Even a few bytes may be the start of its request, whose rest the port is sitting on. */
 	if (rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent &&
 	    request->asks)

@@ -194,8 +194,8 @@ bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 				    inbox->closed_ns && rtu_tty_opens(inbox->tty) > 1);
 }
 
-/* @writer begins a frame: drops what must not be taken for the reply to it. */
-void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct task_struct *writer, bool moved_on)
+/* The process @writer begins a frame: drops what must not be taken for the reply to it. */
+void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct pid *writer, bool moved_on)
 {
 	lockdep_assert_held(&inbox->link->lock);
 	inbox->told = false;
@@ -204,7 +204,7 @@ void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct task_struct *writer,
 	drop_unattended(inbox, 0);
 	inbox->closed_ns = 0;
 	/* Another program has left half a frame behind. */
-	if (inbox->taken && !inbox->reading && inbox->owner != task_tgid(writer))
+	if (inbox->taken && !inbox->reading && inbox->owner != writer)
 		drop_front(inbox, &counters(inbox)->stale);
 	if (moved_on)
 		discard(inbox, &counters(inbox)->stale);

@@ -72,7 +72,7 @@ void rtu_inbox_expire_locked(struct rtu_inbox *inbox);
 void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox);
 void rtu_inbox_disappointed(struct rtu_client *client);
 bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox);
-void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct task_struct *writer, bool moved_on);
+void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct pid *writer, bool moved_on);
 
 /* For the program. */
 void rtu_inbox_flush_locked(struct rtu_inbox *inbox);

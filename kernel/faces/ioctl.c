@@ -111,3 +111,50 @@ int rtu_port_get_devices(struct rtu_port *port, struct rtu_devices __user *arg)
 	spin_unlock_bh(&port->link.lock);
 	return copy_to_user(arg, &devices, sizeof(devices)) ? -EFAULT : 0;
 }
+
+static int find_device_locked(struct rtu_bus *bus, u32 address, struct rtu_device_info *info)
+{
+	u64 now_ns = ktime_get_ns();
+
+	for (; address < ARRAY_SIZE(bus->devices); address++) {
+		rtu_device_age(&bus->devices[address], now_ns);
+		if (rtu_device_describe(&bus->devices[address], info)) {
+			info->address = address;
+			return 0;
+		}
+	}
+	return -ENOENT;
+}
+
+int rtu_port_get_device(struct rtu_port *port, struct rtu_device_info __user *arg)
+{
+	struct rtu_device_info info;
+	int err;
+
+	if (copy_from_user(&info, arg, sizeof(info)))
+		return -EFAULT;
+	if (memchr_inv(info.reserved, 0, sizeof(info.reserved)))
+		return -EINVAL;
+
+	spin_lock_bh(&port->link.lock);
+	err = find_device_locked(&port->link.bus, info.address, &info);
+	spin_unlock_bh(&port->link.lock);
+	if (err)
+		return err;
+	return copy_to_user(arg, &info, sizeof(info)) ? -EFAULT : 0;
+}
+
+int rtu_port_set_pace(struct rtu_port *port, const struct rtu_pace_settings __user *arg)
+{
+	struct rtu_pace_settings pace;
+	int err;
+
+	if (copy_from_user(&pace, arg, sizeof(pace)))
+		return -EFAULT;
+
+	spin_lock_bh(&port->link.lock);
+	err = rtu_bus_set_pace(&port->link.bus, &pace, ktime_get_ns());
+	rtu_link_update_locked(&port->link);
+	spin_unlock_bh(&port->link.lock);
+	return err;
+}

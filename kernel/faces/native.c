@@ -248,6 +248,10 @@ static long rtu_native_ioctl(struct file *file, unsigned int cmd, unsigned long 
 		return writable ? transact(open->port, user) : -EBADF;
 	case RTU_IOC_GET_DEVICES:
 		return rtu_port_get_devices(open->port, user);
+	case RTU_IOC_GET_DEVICE:
+		return rtu_port_get_device(open->port, user);
+	case RTU_IOC_SET_PACE:
+		return writable ? rtu_port_set_pace(open->port, user) : -EBADF;
 	case RTU_IOC_GET_USER:
 		return rtu_users_get(&open->port->users, user);
 	case RTU_IOC_SET_SETTINGS:

@@ -19,13 +19,14 @@ void rtu_program_forget(struct rtu_program *program)
 	*program = (struct rtu_program) {};
 }
 
-/* @task has written a request that wants a reply. */
-void rtu_program_asked(struct rtu_program *program, struct task_struct *task, const u8 *request)
+/* @thread of @process has written a request that wants a reply. */
+void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct pid *process,
+		       const u8 *request)
 {
 	if (program->refused)
 		program->habit = RTU_HABIT_FIRST_BYTE;
-	rtu_hold_pid(&program->asker, task_pid(task));
-	if (rtu_hold_pid(&program->process, task_tgid(task))) {
+	rtu_hold_pid(&program->asker, thread);
+	if (rtu_hold_pid(&program->process, process)) {
 		program->impatient = false;
 		program->habit = RTU_HABIT_UNKNOWN;
 	}

@@ -50,7 +50,8 @@ struct rtu_program {
 };
 
 void rtu_program_forget(struct rtu_program *program);
-void rtu_program_asked(struct rtu_program *program, struct task_struct *task, const u8 *request);
+void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct pid *process,
+		       const u8 *request);
 void rtu_program_looked(struct rtu_program *program, bool found);
 void rtu_program_polled(struct rtu_program *program, bool last_look);
 bool rtu_program_is_loop(const struct rtu_program *program);

@@ -59,7 +59,7 @@ unsigned int rtu_queue_push(struct rtu_queue *queue, const struct rtu_frame *fra
 	return dropped;
 }
 
-/* @record starts out zeroed, and may already hold @frame's bytes. */
+/* @record starts out zeroed. */
 void rtu_record_fill(struct rtu_record *record, const struct rtu_frame *frame)
 {
 	record->start_ns = frame->start_ns;
@@ -68,5 +68,5 @@ void rtu_record_fill(struct rtu_record *record, const struct rtu_frame *frame)
 	record->len = frame->len;
 	record->type = frame->type;
 	record->reason = frame->reason;
-	memmove(record->data, frame->data, frame->len);
+	memcpy(record->data, frame->data, frame->len);
 }

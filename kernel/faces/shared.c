@@ -70,9 +70,11 @@ struct rtu_writing {
 static void frame_started(struct rtu_client *client, const struct rtu_request *request,
 			  const struct rtu_frame *frame)
 {
+	const struct rtu_sender *sender = rtu_sender_of(request);
+
 	rtu_user_sends(request);
 	if (request->asks && !request->broadcast)
-		rtu_program_asked(&rtu_inbox_of(client)->program, rtu_sender_of(request)->task,
+		rtu_program_asked(&rtu_inbox_of(client)->program, sender->thread, sender->process,
 				  frame->data);
 }
 
@@ -126,7 +128,7 @@ static void abandon_previous_request_locked(struct rtu_shared *open)
 {
 	withdraw_locked(open, NULL, -ECANCELED);
 	rtu_bus_disown(&open->port->link.bus, &open->inbox.client, ktime_get_ns());
-	rtu_inbox_renew_locked(&open->inbox, current, true);
+	rtu_inbox_renew_locked(&open->inbox, task_tgid(current), true);
 }
 
 static void count_invalid(struct rtu_shared *open, size_t bytes)

@@ -2,7 +2,9 @@
 /*
  * The queue and the filter that each open of /dev/rtuN for reading has.
  */
+#include <linux/pid_namespace.h>
 #include <linux/poll.h>
+#include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uaccess.h>
 
@@ -16,6 +18,7 @@
  * @node: in the port's list
  * @taps: that list
  * @link: the link
+ * @opener: the process that opened it, in whose namespace its records name processes
  * @filter: what it wants
  * @lost: the records lost since it last read one
  * @queue: its records
@@ -25,11 +28,22 @@ struct rtu_tap {
 	struct list_head node;
 	struct rtu_taps *taps;
 	struct rtu_link *link;
+	struct pid *opener;
 	struct rtu_filter filter;
 	u32 lost;
 	struct rtu_queue queue;
 	wait_queue_head_t wait;
 };
+
+/* In the queue, the bytes of a sent frame have their origin in front. */
+struct signed_bytes {
+	s32 pid;
+	u16 node;
+	u8 face;
+	u8 data[RTU_FRAME_MAX];
+};
+
+#define SIGNATURE_SIZE	offsetof(struct signed_bytes, data)
 
 void rtu_taps_init(struct rtu_taps *taps, struct rtu_link *link)
 {
@@ -50,6 +64,7 @@ struct rtu_tap *rtu_tap_new(struct rtu_taps *taps)
 
 	tap->taps = taps;
 	tap->link = taps->link;
+	tap->opener = get_pid(task_tgid(current));
 	tap->filter.types = RTU_WANT_RX;
 	memset(tap->filter.address, 0xff, sizeof(tap->filter.address));
 	init_waitqueue_head(&tap->wait);
@@ -65,6 +80,7 @@ struct rtu_tap *rtu_tap_new(struct rtu_taps *taps)
 	if (!err)
 		return tap;
 
+	put_pid(tap->opener);
 	rtu_queue_free(&tap->queue);
 out_tap:
 	kfree(tap);
@@ -80,6 +96,7 @@ void rtu_tap_free(struct rtu_tap *tap)
 	taps->count--;
 	spin_unlock_bh(&tap->link->lock);
 
+	put_pid(tap->opener);
 	rtu_queue_free(&tap->queue);
 	kfree(tap);
 }
@@ -96,7 +113,41 @@ static bool wants(const struct rtu_filter *filter, const struct rtu_frame *frame
 	       (frame->type == RTU_RECORD_REJECT || rtu_set_has(filter->address, frame->data[0]));
 }
 
-static void push_in_parts(struct rtu_tap *tap, struct rtu_frame part)
+static void push(struct rtu_tap *tap, struct rtu_frame frame, const struct rtu_origin *origin)
+{
+	struct signed_bytes sent;
+
+	if (frame.type == RTU_RECORD_TX) {
+		sent.pid = pid_nr_ns(origin->process, ns_of_pid(tap->opener));
+		sent.node = origin->node;
+		sent.face = origin->face;
+		memcpy(sent.data, frame.data, frame.len);
+		frame.data = (const u8 *)&sent;
+		frame.len += SIGNATURE_SIZE;
+	}
+	lose(tap, rtu_queue_push(&tap->queue, &frame));
+}
+
+static bool pop(struct rtu_tap *tap, struct rtu_record *record)
+{
+	struct signed_bytes sent;
+	struct rtu_frame frame;
+
+	if (!rtu_queue_pop(&tap->queue, &frame, (u8 *)&sent))
+		return false;
+	if (frame.type == RTU_RECORD_TX) {
+		record->pid = sent.pid;
+		record->node = sent.node;
+		record->face = sent.face;
+		frame.data = sent.data;
+		frame.len -= SIGNATURE_SIZE;
+	}
+	rtu_record_fill(record, &frame);
+	return true;
+}
+
+static void push_in_parts(struct rtu_tap *tap, struct rtu_frame part,
+			  const struct rtu_origin *origin)
 {
 	unsigned int left = part.len;
 
@@ -105,11 +156,13 @@ static void push_in_parts(struct rtu_tap *tap, struct rtu_frame part)
 		part.len = min_t(unsigned int, left, RTU_FRAME_MAX);
 		if (part.len == left)
 			part.flags &= ~RTU_FLAG_MORE;
-		lose(tap, rtu_queue_push(&tap->queue, &part));
+		push(tap, part, origin);
 	}
 }
 
-void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame)
+/* @origin is used if @frame is one that we have sent. */
+void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame,
+			 const struct rtu_origin *origin)
 {
 	struct rtu_frame shown = *frame;
 	struct rtu_tap *tap;
@@ -124,9 +177,9 @@ void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame)
 		if (!wants(&tap->filter, &shown))
 			continue;
 		if (shown.len > RTU_FRAME_MAX)
-			push_in_parts(tap, shown);
+			push_in_parts(tap, shown, origin);
 		else
-			lose(tap, rtu_queue_push(&tap->queue, &shown));
+			push(tap, shown, origin);
 		wake_up_interruptible_poll(&tap->wait, EPOLLIN | EPOLLRDNORM);
 	}
 }
@@ -152,17 +205,14 @@ static bool has_news(struct rtu_tap *tap)
 
 static int take(struct rtu_tap *tap, struct rtu_record *record)
 {
-	struct rtu_frame frame;
 	int err = 0;
 
 	memset(record, 0, sizeof(*record));
 	spin_lock_bh(&tap->link->lock);
-	if (rtu_queue_pop(&tap->queue, &frame, record->data)) {
-		rtu_record_fill(record, &frame);
+	if (pop(tap, record))
 		swap(record->lost, tap->lost);
-	} else {
+	else
 		err = tap->link->gone ? -ENODEV : -EAGAIN;
-	}
 	spin_unlock_bh(&tap->link->lock);
 	return err;
 }

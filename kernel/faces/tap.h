@@ -19,10 +19,23 @@ struct rtu_taps {
 	unsigned int count;
 };
 
+/**
+ * struct rtu_origin - who has sent a frame
+ * @process: the writer
+ * @node: the number of the named node that it wrote to, or 0
+ * @face: an &enum rtu_face
+ */
+struct rtu_origin {
+	struct pid *process;
+	u16 node;
+	u8 face;
+};
+
 struct rtu_tap;
 
 void rtu_taps_init(struct rtu_taps *taps, struct rtu_link *link);
-void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame);
+void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame,
+			 const struct rtu_origin *origin);
 void rtu_taps_wake_locked(struct rtu_taps *taps);
 
 struct rtu_tap *rtu_tap_new(struct rtu_taps *taps);

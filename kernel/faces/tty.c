@@ -106,14 +106,15 @@ static bool unread_is_stale(struct rtu_inbox *inbox, const struct rtu_request *r
 static void frame_started(struct rtu_client *client, const struct rtu_request *request,
 			  const struct rtu_frame *frame)
 {
-	struct task_struct *writer = rtu_sender_of(request)->task;
+	const struct rtu_sender *sender = rtu_sender_of(request);
 	struct rtu_inbox *inbox = rtu_inbox_of(client);
 
 	rtu_user_sends(request);
 	if (request->begins)
-		rtu_inbox_renew_locked(inbox, writer, unread_is_stale(inbox, request, frame));
+		rtu_inbox_renew_locked(inbox, sender->process,
+				       unread_is_stale(inbox, request, frame));
 	if (request->asks && !request->broadcast) {
-		rtu_program_asked(&inbox->program, writer, frame->data);
+		rtu_program_asked(&inbox->program, sender->thread, sender->process, frame->data);
 		inbox->overheard = false;
 	}
 }

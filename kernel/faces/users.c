@@ -24,6 +24,7 @@ int rtu_user_join_locked(struct rtu_users *users, struct rtu_user_entry *entry, 
 		users->opens++;
 		rtu_hold_pid(&entry->pid, task_tgid(current));
 	}
+	entry->users = users;
 	entry->user.id = users->next_id++;
 	entry->user.face = face;
 	entry->account.id = entry->user.id;
@@ -42,13 +43,17 @@ void rtu_user_leave_locked(struct rtu_users *users, struct rtu_user_entry *entry
 	put_pid(entry->pid);
 }
 
-/* Names the user of a request that is being sent after its writer. */
+/* Names a request that is being sent, and its user, after its writer. */
 void rtu_user_sends(const struct rtu_request *request)
 {
-	struct rtu_account *account = request->client->account;
+	struct rtu_user_entry *entry = container_of(request->client->account,
+						    struct rtu_user_entry, account);
+	struct rtu_origin *origin = &entry->users->origin;
 
-	rtu_hold_pid(&container_of(account, struct rtu_user_entry, account)->pid,
-		     task_tgid(rtu_sender_of(request)->task));
+	rtu_hold_pid(&entry->pid, rtu_sender_of(request)->process);
+	rtu_hold_pid(&origin->process, entry->pid);
+	origin->node = entry->user.node;
+	origin->face = entry->user.face;
 }
 
 /* Only what differs from the port's is told. */

@@ -4,17 +4,19 @@
 
 #include <linux/list.h>
 
-#include "../link/link.h"
+#include "tap.h"
 
 /**
  * struct rtu_user_entry - the tty, /dev/rtuN, or one open of /dev/ttyRTUN
- * @node: in the port's list, by rising id
+ * @users: the port's users
+ * @node: in their list, by rising id
  * @user: its id and face; the line that it asked for, if it is an open
  * @born_ns: when it joined
  * @pid: the process that last sent, or NULL
  * @account: its use of the bus
  */
 struct rtu_user_entry {
+	struct rtu_users *users;
 	struct list_head node;
 	struct rtu_user user;
 	u64 born_ns;
@@ -28,12 +30,14 @@ struct rtu_user_entry {
  * @list: their entries
  * @opens: how many of them are opens of /dev/ttyRTUN
  * @next_id: the id of the next to join
+ * @origin: who sent the last frame, with a reference on the process
  */
 struct rtu_users {
 	struct rtu_link *link;
 	struct list_head list;
 	unsigned int opens;
 	u64 next_id;
+	struct rtu_origin origin;
 };
 
 void rtu_users_init(struct rtu_users *users, struct rtu_link *link);

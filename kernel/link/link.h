@@ -46,11 +46,15 @@ struct rtu_link {
  * struct rtu_sender - a request, and the task that waits until it is sent
  * @request: the request
  * @task: that task
+ * @thread: the pid of the task that wrote it
+ * @process: that of its process
  * @tty_file: the tty's file, or NULL if the task came through another face
  */
 struct rtu_sender {
 	struct rtu_request request;
 	struct task_struct *task;
+	struct pid *thread;
+	struct pid *process;
 	struct file *tty_file;
 };
 

@@ -75,6 +75,8 @@ int rtu_link_send_locked(struct rtu_link *link, struct rtu_sender *sender)
 	if (rtu_link_settings(link)->listen_only)
 		return -EROFS;
 	sender->task = current;
+	sender->thread = task_pid(current);
+	sender->process = task_tgid(current);
 	rtu_bus_submit(&link->bus, request, ktime_get_ns());
 
 	while (request->state != RTU_REQUEST_DONE) {

@@ -605,7 +605,7 @@ struct rtu_device_info {
  *	devices are asked meanwhile.
  * @gap_ms: the silence on the line before a request to it, where that is more than the
  *	port's
- * @hold_ms: in place of &rtu_settings.hold_ms, and never cut short; 0 for the port's
+ * @hold_ms: in place of &rtu_settings.hold_ms, also while it is absent; 0 for the port's
  * @address: the devices; here bit 0 counts only if it is set
  * @reserved: zero
  */
