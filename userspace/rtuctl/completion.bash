@@ -2,88 +2,80 @@
 # shellcheck shell=bash
 #
 # Bash completion for rtuctl. It does not need the bash-completion package.
+# The verbs, options and keys come from rtuctl's own help.
+
+# The help of the verb $1, or the overview.
+_rtuctl_help()
+{
+	"${COMP_WORDS[0]}" help ${1:+"$1"} 2>/dev/null
+}
+
+# A line for each option of the verb $1, such as "-b, --baud RATE".
+_rtuctl_option_lines()
+{
+	_rtuctl_help "$1" | sed -En 's/^  (-., | {4})(--[^ ]+( [^ ]+)?).*/\1\2/p'
+}
 
 _rtuctl_options()
 {
-	case $1 in
-	attach) echo --baud --parity --stop-bits --keep --rs485 --listen-only --node --wait --config --check ;;
-	status) echo --all ;;
-	dump) echo --count --pcap --address --frames-only --quiet --writes ;;
-	device) echo --prometheus ;;
-	top) echo --interval --count ;;
-	registers) echo --interval --count --address --type --order --scale --csv ;;
-	mirror) echo --max-age ;;
-	read) echo --timeout --type --order --scale --all-types --every --polls --csv ;;
-	write) echo --timeout --type --order --scale --multiple ;;
-	send) echo --timeout --no-reply --with-crc --force ;;
-	scan) echo --search --bauds --timeout --listen --passive --force --progress ;;
-	crc) echo --check ;;
-	'') echo --version ;;
-	esac
-	echo --json --help
+	if [[ $1 ]]; then
+		_rtuctl_option_lines "$1" | grep -oE -e '--[^ ]+'
+	else
+		echo --version --json --help
+	fi
 }
 
-# Succeeds if $2 is an option of the verb $1 that takes a value.
-_rtuctl_takes_value()
+# If $2 is an option of the verb $1 that needs a value, prints the value's name.
+_rtuctl_value_name()
 {
-	case $1:$2 in
-	*:--baud | *:--parity | *:--stop-bits | *:--config | *:--count | *:--pcap) ;;
-	*:--address | *:--interval | *:--timeout | *:-[bpscnwit] | dump:-a | registers:-a) ;;
-	*:--type | *:--order | *:--scale | *:--every | *:--polls | *:--wait | *:--bauds) ;;
-	*:--listen | *:--max-age | *:--node) ;;
-	*) return 1 ;;
-	esac
+	local pattern="(^| )$2(, --[a-z0-9-]+)? ([A-Z]+)" line
+
+	[[ $2 =~ ^-[a-z0-9-]+$ ]] || return
+	while read -r line; do
+		[[ $line =~ $pattern ]] && echo "${BASH_REMATCH[3]}" && return
+	done < <(_rtuctl_option_lines "$1")
+	return 1
 }
 
-_rtuctl_values()
+_rtuctl_option_values()
 {
 	case $1 in
-	baud | --baud | -b) echo 1200 2400 4800 9600 19200 38400 57600 115200 ;;
-	parity | --parity | -p) echo even odd none ;;
-	stop_bits | --stop-bits | -s) echo 1 2 ;;
-	rs485 | --rs485) echo keep on off ;;
-	--type) echo u16 s16 u32 s32 u64 s64 f32 f64 string ;;
-	--order) echo abcd cdab badc dcba ;;
-	rs485_rts) echo high low ;;
-	mode) echo adaptive strict ;;
-	role) echo any master slave ;;
-	echo | listen_only | tune | --listen-only) echo off on ;;
-	crc_order) echo standard either ;;
-	address) echo all ;;
-	rules) echo none ;;
-	*_us) echo auto ;;
+	RATE) echo 1200 2400 4800 9600 19200 38400 57600 115200 ;;
+	PARITY) _rtuctl_key_values set parity ;;
+	TYPE) echo u16 s16 u32 s32 u64 s64 f32 f64 string ;;
+	ORDER) echo abcd cdab badc dcba ;;
 	esac
 }
 
-_rtuctl_node_values()
+# A line for each key of the verb $1, such as "echo=off|on". A time may stand alone.
+_rtuctl_key_lines()
 {
-	case $1 in
-	access) echo all read ;;
-	address) echo all ;;
-	priority) echo normal high low ;;
-	serve) echo none ;;
-	line) echo auto client port ;;
-	write) echo auto wait queue ;;
-	owner) echo auto; compgen -u ;;
-	group) echo auto; compgen -g ;;
-	mode) echo auto 0600 0660 0666 ;;
-	esac
+	{
+		[[ $1 == attach || $1 == get ]] && _rtuctl_help set
+		_rtuctl_help "$1"
+	} | grep -oE '\<[a-z0-9_]+(=[A-Za-z0-9|,-]+|_ms\>)' | sed 's/,$//'
 }
 
-_rtuctl_node_names()
+# The keys of the verb $1, each followed by $2.
+_rtuctl_keys()
 {
-	compgen -G '/sys/class/ttyrtu/ttyRTU-*' | sed 's|.*/ttyRTU-||'
+	_rtuctl_key_lines "$1" | sed "s/=.*//; s/\$/$2/" | sort -u
 }
 
-# The words for operand number $1 of the verb node, whose first is $2.
-_rtuctl_node_operands()
+# The words that the key $2 of the verb $1 takes.
+_rtuctl_key_values()
 {
-	case $2:$1 in
-	*:1) echo add remove list ;;
-	add:2) _rtuctl_attached ;;
-	add:3 | remove:2) _rtuctl_node_names ;;
-	add:*) echo {access,address,priority,serve,line,write,owner,group,mode}= ;;
-	esac
+	local value
+
+	for value in $(_rtuctl_key_lines "$1" | sed -n "s/|/ /g; s/^$2=//p"); do
+		case $value in
+		RATE) _rtuctl_option_values RATE ;;
+		USER) compgen -u ;;
+		GROUP) compgen -g ;;
+		*[!a-z0-9]*) ;;
+		*) echo "$value" ;;
+		esac
+	done
 }
 
 _rtuctl_attached()
@@ -98,24 +90,28 @@ _rtuctl_attached()
 	compgen -G '/dev/ttyRTU-*'
 }
 
+# The words for operand number $1 of the verb node, whose first is $2.
+_rtuctl_node_operands()
+{
+	case $2:$1 in
+	*:1) echo add remove list ;;
+	add:2) _rtuctl_attached ;;
+	add:3 | remove:2) compgen -G '/sys/class/ttyrtu/ttyRTU-*' | sed 's|.*/ttyRTU-||' ;;
+	add:*) _rtuctl_keys node = ;;
+	esac
+}
+
 # The words for operand number $2, from 1, of the verb $1.
 _rtuctl_operands()
 {
-	local settings=(mode t15_us t35_us latency_us role address echo crc_order tx_gap_us
-		max_age_ms turnaround_ms guard_ms hold_ms rules listen_only tune baud parity stop_bits)
-	local line=(rs485 rs485_rts rs485_before_ms rs485_after_ms)
-
 	case $1:$2 in
-	:*) echo attach detach status device get set node dump top registers mirror read write send \
-		scan crc udev ;;
+	:*) _rtuctl_help | sed -n 's/^  \([a-z]*\) .*/\1/p' ;;
 	crc:*) ;;
 	attach:1) compgen -G '/dev/tty[A-Za-z]*'; compgen -G '/dev/serial/by-*/*' ;;
 	*:1) _rtuctl_attached ;;
-	attach:*) echo "${line[@]/%/=}" "${settings[@]/%/=}" ;;
-	set:*) echo "${settings[@]/%/=}" ;;
 	device:2) echo all ;;
-	device:*) echo interval_ms= gap_ms= hold_ms= ;;
-	get:*) echo "${settings[@]}" ;;
+	attach:* | set:* | device:*) _rtuctl_keys "$1" = ;;
+	get:*) _rtuctl_keys get ;;
 	read:3) echo coils discrete holding input ;;
 	write:3) echo coils holding ;;
 	esac
@@ -124,13 +120,13 @@ _rtuctl_operands()
 _rtuctl()
 {
 	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local verb='' action='' position=0 owner='' words word i
+	local verb='' action='' position=0 owner='' value_name words word i
 
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		word=${COMP_WORDS[i]}
 		# Bash splits KEY=VALUE into three words.
 		if [[ $word == -* || $word == = || ${COMP_WORDS[i - 1]} == = ]] ||
-			_rtuctl_takes_value "$verb" "${COMP_WORDS[i - 1]}"; then
+			_rtuctl_value_name "$verb" "${COMP_WORDS[i - 1]}" >/dev/null; then
 			continue
 		fi
 		verb=${verb:-$word}
@@ -142,18 +138,18 @@ _rtuctl()
 		owner=$previous current=''
 	elif [[ $previous == = ]]; then
 		owner=${COMP_WORDS[COMP_CWORD - 2]}
-	elif _rtuctl_takes_value "$verb" "$previous"; then
-		owner=$previous
 	fi
+	value_name=$(_rtuctl_value_name "$verb" "${owner:-$previous}")
 
-	if [[ $owner =~ ^(--config|-c|--pcap|-w)$ ]]; then
+	if [[ $value_name == FILE ]]; then
 		compopt -o filenames 2>/dev/null
 		mapfile -t COMPREPLY < <(compgen -f -- "$current")
 		return
-	elif [[ $owner && $verb == node ]]; then
-		words=$(_rtuctl_node_values "$owner")
-	elif [[ $owner ]]; then
-		words=$(_rtuctl_values "$owner")
+	elif [[ $owner || $value_name ]]; then
+		# An option such as --stop-bits stands for the key stop_bits.
+		word=${owner:-$previous} word=${word#--} word=${word//-/_}
+		words=$(_rtuctl_option_values "$value_name")
+		[[ $words || $word == *[!a-z0-9_]* ]] || words=$(_rtuctl_key_values "$verb" "$word")
 	elif [[ $current == -* ]]; then
 		words=$(_rtuctl_options "$verb")
 	elif [[ $verb == node ]]; then
