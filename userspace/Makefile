@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# librtu, rtuctl and the examples. Targets: all, clean, install, uninstall, lint.
+# librtu, rtuctl and the examples. Targets: all, clean, install, uninstall, lint, man.
 
 VERSION		?= 1.2.0
 SONAME		:= librtu.so.1
@@ -36,7 +36,7 @@ LIB_OBJECTS	:= $(filter lib/%,$(OBJECTS))
 EXAMPLES	:= $(basename $(filter examples/%,$(OBJECTS)))
 PRODUCTS	:= lib/librtu.a lib/$(SONAME) lib/librtu.so lib/librtu.pc rtuctl/rtuctl $(EXAMPLES)
 
-.PHONY: all clean install uninstall lint FORCE
+.PHONY: all clean install uninstall lint man FORCE
 .DELETE_ON_ERROR:
 
 all: $(PRODUCTS)
@@ -91,6 +91,10 @@ uninstall:
 	$(RM) "$(DESTDIR)$(LIBDIR)/librtu.a" "$(DESTDIR)$(LIBDIR)/librtu.so"
 	$(RM) "$(DESTDIR)$(LIBDIR)/$(SONAME)" "$(DESTDIR)$(LIBDIR)/pkgconfig/librtu.pc"
 	$(RM) "$(DESTDIR)$(MANDIR)/man1/rtuctl.1" "$(DESTDIR)$(MANDIR)/man5/rtu-port.5"
+
+# Run this after a change to a verb's help.
+man: rtuctl/rtuctl
+	man/refresh rtuctl/rtuctl man/rtuctl.1
 
 # One file a run: given several, clang-tidy loses track of va_start().
 lint: $(SOURCES:%=tidy/%)

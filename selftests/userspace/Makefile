@@ -67,6 +67,13 @@ $(OBJ)/bin/rtuctl: $(OBJ)/host/rtuctl/main.o $(OBJ)/host/parts.a
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(SANITIZE) -o $@ $^
 
+# The module's own defaults, which the manual is checked against.
+$(OBJ)/host/module_settings.o: $(TOP)/kernel/framer/settings.c
+	@mkdir -p $(@D)
+	$(CC) $(FLAGS) -include $(TOP)/selftests/host/kernel.h -c -o $@ $<
+
+$(O)/host_manual: $(OBJ)/host/module_settings.o $(TOP)/selftests/host/kernel.c
+
 $(HOST): $(O)/%: $(OBJ)/host/%.o $(OBJ)/host/parts.a
 	$(CC) $(CFLAGS) $(SANITIZE) -o $@ $^ -pthread
 

@@ -1,21 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * rtuctl's command line, as far as it goes without a port; its manual pages
- * and completion.
+ * rtuctl's command line, as far as it goes without a port.
  */
-#include "config/keys.h"
-
 #include "test.h"
-
-#define COMPLETE \
-	"bash -c '. " TOP "/userspace/rtuctl/completion.bash; COMP_WORDS=(rtuctl \"$@\");" \
-	"COMP_CWORD=$#; _rtuctl; echo \"${COMPREPLY[@]}\"' - "
-#define MANUAL(page)	"MANWIDTH=200 LC_ALL=C man --warnings=w -l " TOP "/userspace/man/" page
-
-static const char * const verbs[] = {
-	"attach", "detach", "status", "get", "set", "dump", "top", "registers", "read", "write",
-	"send", "scan", "crc", "udev", "node", "device", "mirror",
-};
 
 TEST(crc_is_printed_as_it_is_sent)
 {
@@ -209,57 +196,6 @@ TEST(json_is_honoured_behind_a_mistake)
 	EXPECT_HAS(last.out, "{\"error\": \"usage\", \"message\": \"unknown verb");
 }
 
-TEST(every_option_is_in_the_manual_and_is_completed)
-{
-	static struct command manual, options;
-
-	ASSERT_EQ(0, run(&manual, MANUAL("rtuctl.1")));
-	EXPECT_STREQ("", manual.err);
-	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++) {
-		ASSERT_EQ(0, run(&options, "rtuctl %s -h | sed -n '%s' | xargs", verbs[i],
-				 "s/^  [^ ]* *\\(--[^ ]*\\).*/\\1/p"));
-		EXPECT_HAS(options.out, "--json --help");
-		EXPECT_RUN(0, COMPLETE "%s --", verbs[i]);
-		EXPECT_STREQ(options.out, last.out);
-		for (char *name = strtok(options.out, "\n "); name; name = strtok(NULL, "\n "))
-			EXPECT_HAS(manual.out, name);
-	}
-}
-
-TEST(every_key_is_in_the_manual_and_is_completed)
-{
-	static struct command manual, help;
-
-	ASSERT_EQ(0, run(&manual, MANUAL("rtu-port.5")));
-	EXPECT_STREQ("", manual.err);
-	ASSERT_EQ(0, run(&help, "rtuctl set --help; rtuctl help attach"));
-	EXPECT_RUN(0, COMPLETE "attach /dev/x ''");
-	for (const struct key *key = keys; key->name; key++) {
-		EXPECT_HAS(manual.out, key->name);
-		EXPECT_HAS(help.out, key->name);
-		if (key->type != KEY_PATH)
-			EXPECT_HAS(last.out, key->name);
-	}
-}
-
-TEST(every_key_of_a_node_is_in_the_manual_and_is_completed)
-{
-	static struct command manual, help;
-	char text[32];
-
-	ASSERT_EQ(0, run(&manual, MANUAL("rtu-port.5") " | sed -n '/^NAMED NODES/,$p'"));
-	ASSERT_EQ(0, run(&help, "rtuctl node --help"));
-	EXPECT_RUN(0, COMPLETE "node add /dev/x name ''");
-	for (const struct section_key *key = node_section.keys; key->name; key++) {
-		sprintf(text, "%s=", key->name);
-		EXPECT_HAS(manual.out, text);
-		EXPECT_HAS(help.out, text);
-		EXPECT_HAS(last.out, text);
-	}
-	EXPECT_RUN(0, COMPLETE "node add /dev/x name mode =");
-	EXPECT_STREQ("auto 0600 0660 0666\n", last.out);
-}
-
 TEST(a_bad_node_is_refused_before_the_port_is_looked_at)
 {
 	static const char * const cases[][2] = {
@@ -278,18 +214,6 @@ TEST(a_bad_node_is_refused_before_the_port_is_looked_at)
 		EXPECT_RUN(2, "rtuctl node %s", cases[i][0]);
 		EXPECT_HAS(last.err, cases[i][1]);
 	}
-}
-
-TEST(completion_follows_the_operands)
-{
-	EXPECT_RUN(0, COMPLETE "s");
-	EXPECT_STREQ("status set send scan\n", last.out);
-	EXPECT_RUN(0, COMPLETE "write -t 50 /dev/x 1 ''");
-	EXPECT_STREQ("coils holding\n", last.out);
-	EXPECT_RUN(0, COMPLETE "set /dev/x echo = on role =");
-	EXPECT_STREQ("any master slave\n", last.out);
-	EXPECT_RUN(0, COMPLETE "attach --parity e");
-	EXPECT_STREQ("even\n", last.out);
 }
 
 int main(int argc, char **argv)

@@ -25,35 +25,29 @@ _rtuctl_options()
 	fi
 }
 
-# If $2 is an option of the verb $1 that needs a value, prints the value's name.
-_rtuctl_value_name()
+# If $2 is an option of the verb $1 that needs a value, prints it like "--baud RATE".
+_rtuctl_option_with_value()
 {
-	local pattern="(^| )$2(, --[a-z0-9-]+)? ([A-Z]+)" line
-
-	[[ $2 =~ ^-[a-z0-9-]+$ ]] || return
-	while read -r line; do
-		[[ $line =~ $pattern ]] && echo "${BASH_REMATCH[3]}" && return
-	done < <(_rtuctl_option_lines "$1")
-	return 1
+	[[ $2 =~ ^-[a-z0-9-]+$ ]] &&
+		_rtuctl_option_lines "$1" | grep -E -e "(^| )$2[, ]" | grep -oE -e '--[^ ]+ [A-Z]+'
 }
 
 _rtuctl_option_values()
 {
 	case $1 in
 	RATE) echo 1200 2400 4800 9600 19200 38400 57600 115200 ;;
-	PARITY) _rtuctl_key_values set parity ;;
 	TYPE) echo u16 s16 u32 s32 u64 s64 f32 f64 string ;;
 	ORDER) echo abcd cdab badc dcba ;;
 	esac
 }
 
-# A line for each key of the verb $1, such as "echo=off|on". A time may stand alone.
+# A line for each key of the verb $1, such as "echo=off|on".
 _rtuctl_key_lines()
 {
 	{
 		[[ $1 == attach || $1 == get ]] && _rtuctl_help set
 		_rtuctl_help "$1"
-	} | grep -oE '\<[a-z0-9_]+(=[A-Za-z0-9|,-]+|_ms\>)' | sed 's/,$//'
+	} | sed -En 's/^  ([a-z0-9_]+=[^ ]+).*/\1/p'
 }
 
 # The keys of the verb $1, each followed by $2.
@@ -120,13 +114,13 @@ _rtuctl_operands()
 _rtuctl()
 {
 	local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local verb='' action='' position=0 owner='' value_name words word i
+	local verb='' action='' position=0 owner='' option value_name words word i
 
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		word=${COMP_WORDS[i]}
 		# Bash splits KEY=VALUE into three words.
 		if [[ $word == -* || $word == = || ${COMP_WORDS[i - 1]} == = ]] ||
-			_rtuctl_value_name "$verb" "${COMP_WORDS[i - 1]}" >/dev/null; then
+			_rtuctl_option_with_value "$verb" "${COMP_WORDS[i - 1]}" >/dev/null; then
 			continue
 		fi
 		verb=${verb:-$word}
@@ -139,7 +133,7 @@ _rtuctl()
 	elif [[ $previous == = ]]; then
 		owner=${COMP_WORDS[COMP_CWORD - 2]}
 	fi
-	value_name=$(_rtuctl_value_name "$verb" "${owner:-$previous}")
+	read -r option value_name < <(_rtuctl_option_with_value "$verb" "${owner:-$previous}")
 
 	if [[ $value_name == FILE ]]; then
 		compopt -o filenames 2>/dev/null
@@ -147,7 +141,7 @@ _rtuctl()
 		return
 	elif [[ $owner || $value_name ]]; then
 		# An option such as --stop-bits stands for the key stop_bits.
-		word=${owner:-$previous} word=${word#--} word=${word//-/_}
+		word=${option:-$owner} word=${word#--} word=${word//-/_}
 		words=$(_rtuctl_option_values "$value_name")
 		[[ $words || $word == *[!a-z0-9_]* ]] || words=$(_rtuctl_key_values "$verb" "$word")
 	elif [[ $current == -* ]]; then

@@ -337,10 +337,13 @@ const struct verb attach_verb = {
 	.operands = "PORT [KEY=VALUE...]",
 	.max_operands = ANY_NUMBER,
 	.summary = "Attach a serial port, and hold it until stopped",
-	.details = "The keys are those of rtuctl set, and baud, parity, stop_bits,\n"
-		   "rs485=keep|on|off, rs485_rts=high|low, rs485_before_ms and rs485_after_ms.\n"
-		   "Each of these takes keep, for what the port has. A file may give them and\n"
-		   "the port; see rtu-port(5). On exit the port is put back as it was.\n",
+	.details = "The keys are those of rtuctl set, and these, with their defaults first:\n"
+		   "  rs485=keep|on|off          whether the driver switches the transceiver\n"
+		   "  rs485_rts=keep|high|low    RTS while sending\n"
+		   "  rs485_before_ms=keep|N     how long RTS is held before a frame\n"
+		   "  rs485_after_ms=keep|N      how long RTS is held after a frame\n"
+		   "The line's keys take keep too, for what the port has. A file may give the keys\n"
+		   "and the port; see rtu-port(5). On exit the port is put back as it was.\n",
 	.options = {
 		{ "baud", 'b', "RATE", "bits a second (19200)" },
 		{ "parity", 'p', "PARITY", "even, odd or none (even)" },
@@ -351,7 +354,7 @@ const struct verb attach_verb = {
 		{ "node", 0, "NAME", "also make /dev/ttyRTU-NAME, if that can be done" },
 		{ "wait", 0, "SECONDS", "wait this long for a port that is missing" },
 		{ "config", 'c', "FILE", "take the port and keys from FILE" },
-		{ "check", 0, NULL, "only print the keys as understood, and any warnings" },
+		{ "check", 0, NULL, "only print the keys as understood, and warnings" },
 	},
 	.run = attach,
 };

@@ -108,12 +108,12 @@ const struct verb device_verb = {
 	.max_operands = ANY_NUMBER,
 	.summary = "Show each device's health, or set its pace",
 	.details = "It lists the devices that any master has asked or heard since attaching.\n"
-		   "ADDRESSES is all, or like 1,5-9. The keys hold for every program, take up to\n"
-		   "60000, and are 0 at first:\n"
-		   "  interval_ms  the least time from the device's last exchange to its next\n"
-		   "               request; other devices are asked meanwhile\n"
-		   "  gap_ms       the silence on the line before a request to it\n"
-		   "  hold_ms      how long it may take to answer; 0 for the port's hold_ms\n",
+		   "ADDRESSES is all, or like 1,5-9. The keys hold for every program, and take up\n"
+		   "to 60000. With their defaults:\n"
+		   "  interval_ms=0  the least time from the device's last exchange to its next\n"
+		   "                 request; other devices are asked meanwhile\n"
+		   "  gap_ms=0       the silence on the line before a request to it\n"
+		   "  hold_ms=0      how long it may take to answer; 0 for the port's hold_ms\n",
 	.options = {
 		{ "prometheus", 0, NULL, "print the port's, nodes' and devices' counters" },
 	},

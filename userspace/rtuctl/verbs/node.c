@@ -144,7 +144,8 @@ const struct verb node_verb = {
 		   "  serve=none|1,5,10-20       the addresses that its slaves answer for\n"
 		   "  line=auto|client|port      whose speed, parity and stop bits are used\n"
 		   "  write=auto|wait|queue      whether write() waits for the bus\n"
-		   "  owner=auto|USER, group=auto|GROUP, mode=auto|0660\n"
-		   "                             who may open it; auto is as for the tty\n",
+		   "  owner=auto|USER            its owner; auto is the tty's\n"
+		   "  group=auto|GROUP           its group, likewise\n"
+		   "  mode=auto|0600|0660|0666   its permissions, likewise; any octal mode\n",
 	.run = run,
 };

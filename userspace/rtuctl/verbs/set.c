@@ -79,6 +79,9 @@ const struct verb set_verb = {
 	.max_operands = ANY_NUMBER,
 	.summary = "Change the line and settings, all at once",
 	.details = "The keys, with their defaults first:\n"
+		   "  baud=19200|RATE            bits a second\n"
+		   "  parity=even|odd|none       the parity bit\n"
+		   "  stop_bits=1|2              the stop bits\n"
 		   "  mode=adaptive|strict       how frames are found\n"
 		   "  t15_us=auto|N              the longest silence inside a frame\n"
 		   "  t35_us=auto|N              the silence between frames\n"
@@ -90,11 +93,10 @@ const struct verb set_verb = {
 		   "  tx_gap_us=auto|N           a longer silence before sending\n"
 		   "  max_age_ms=2000            when an unread frame is dropped; 0 for never\n"
 		   "  turnaround_ms=100          how long a broadcast holds the bus\n"
-		   "  guard_ms=250               how long the bus is held for a late reply\n"
-		   "  hold_ms=1000               how long a request on the tty holds the bus\n"
+		   "  guard_ms=250               how long a reply is waited for after its timeout\n"
+		   "  hold_ms=1000               how long a device may take to answer\n"
 		   "  rules=none|RULE,...        vendor lengths: 65:request:8,65:reply:5+u8@2\n"
 		   "  listen_only=off|on         whether no program may send\n"
-		   "  tune=on|off                whether the port is tuned for fast polling\n"
-		   "and the line: baud=RATE, parity=none|even|odd and stop_bits=1|2.\n",
+		   "  tune=on|off                whether the port is tuned for fast polling\n",
 	.run = set,
 };
