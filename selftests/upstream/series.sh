@@ -112,7 +112,7 @@ add_unit_tests() {
 }
 
 add_manual() {
-	local pages=(clients sharing settings tuning abi framing design limits)
+	local pages=(clients sharing nodes devices settings tuning abi framing design limits)
 
 	mkdir -p Documentation/ABI/testing
 	cp "$here/sysfs-class-rtu" Documentation/ABI/testing
@@ -129,7 +129,7 @@ add_manual() {
 		-e "s|include:: _build/locking.inc|kernel-doc:: $driver/port.h\n   :doc: Locking and lifetimes|"
 	edit "$manual/limits.rst" '/^Discipline 29/,/^$/d'
 	# The pages on installing, the tools and the tests stay with the project.
-	sed -i -E "s/:doc:\`(install|testing|performance|rtuctl|librtu)\`/the project's \1 page/" \
+	sed -i -E "s/:doc:\`(install|recipes|testing|performance|rtuctl|librtu)\`/the project's \1 page/" \
 		"$manual"/*.rst
 	edit Documentation/driver-api/tty/index.rst 's/^   n_tty$/   n_rtu\/index\n&/'
 	commit "Documentation: describe the Modbus RTU line discipline" \
