@@ -47,8 +47,8 @@ unsigned int rtu_count_strays(const u8 *b, unsigned int len)
 	return strays;
 }
 
-/* Whether the @len bytes are one frame, padded or not. */
-bool rtu_find_frame(const u8 *b, unsigned int len, enum rtu_crc_order order, struct rtu_span *span)
+static bool find_frame(const u8 *b, unsigned int len, enum rtu_crc_order order,
+		       struct rtu_span *span)
 {
 	unsigned int strays = rtu_count_strays(b, len), end, start;
 
@@ -64,6 +64,15 @@ bool rtu_find_frame(const u8 *b, unsigned int len, enum rtu_crc_order order, str
 	}
 	*span = (struct rtu_span) { 0, len };
 	return false;
+}
+
+/* Whether the @len bytes are one frame, padded or not. */
+bool rtu_find_frame(const u8 *b, unsigned int len, enum rtu_crc_order order, struct rtu_span *span)
+{
+	/* With a byte of its padding, one frame of 8 bytes in 256 passes the swapped CRC. */
+	if (find_frame(b, len, RTU_CRC_STANDARD, span))
+		return true;
+	return order == RTU_CRC_EITHER && find_frame(b, len, order, span);
 }
 
 /* How long the frame that begins with these @len bytes should be; 0 if that is unknown. */
