@@ -251,6 +251,7 @@ static void keep_back(struct rtu_bus *bus, const struct rtu_frame *frame, bool u
 	struct rtu_exchange *x = &bus->exchange;
 
 	rtu_reply_drop_kept(bus);
+	x->device->exchanged_ns = bus->now_ns;
 	x->kept = *frame;
 	x->kept.data = memcpy(x->kept_data, frame->data, frame->len);
 	x->doubt_ns = min(rtu_after_guard(bus, bus->now_ns), x->device->last.until_ns);
