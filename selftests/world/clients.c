@@ -111,8 +111,8 @@ static void submit(struct client *c)
 
 	*request = (struct rtu_request) {
 		.client = &c->client,
-		.data = c->written.b,
-		.len = c->written.len,
+		.data = c->padded.b,
+		.len = c->padded.len,
 	};
 	if (c->habit.style == TRANSACTING) {
 		request->policy = RTU_PRIVATE | RTU_WHOLE | RTU_TIMED;
@@ -150,13 +150,22 @@ static struct message next_request(struct client *c)
 
 static void write_wanted(struct client *c)
 {
+	size_t padding = c->habit.pads && c->habit.style != TRANSACTING ? 2 : 0;
+
 	c->written = c->wanted;
+	memset(c->padded.b, 0xff, padding);
+	memcpy(c->padded.b + padding, c->written.b, c->written.len);
+	c->padded.len = padding + c->written.len;
 	c->phase = WRITING;
 	submit(c);
 }
 
 static void ask(struct client *c)
 {
+	if (world.ending) {
+		c->deadline_ns = RTU_NEVER;
+		return;
+	}
 	c->wanted = next_request(c);
 	c->dying = world_chance(c->habit.killed);
 	c->deadline_ns = RTU_NEVER;
@@ -272,7 +281,8 @@ void clients_start(void)
 	}
 }
 
-void clients_end(void)
+/* The time is up. Values that are wrong from here on still count, in shifts.c. */
+void clients_count(void)
 {
 	struct tally *total = &world.outcome.total;
 
@@ -285,4 +295,10 @@ void clients_end(void)
 		total->failed += c->tally.failed;
 		total->longest_wait_ns = max(total->longest_wait_ns, c->tally.longest_wait_ns);
 	}
+}
+
+void clients_end(void)
+{
+	for (struct client *c = world.clients; c < world.clients + world.client_count; c++)
+		world_check(!c->queued, "every request ends");
 }

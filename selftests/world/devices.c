@@ -7,26 +7,39 @@
 #define SLOW_MAX_MS	900
 #define LATE_MS		1400
 
+#define ILLEGAL_ADDRESS	2
+
 #define OTHER_START	0xf000
 #define OTHER_TIMEOUT_NS (300 * MSEC)
 
 /* What a sound device answers. A register's value tells its device and its number. */
 struct message device_reply(const struct message *request)
 {
-	unsigned int start = modbus_word(request->b + 2), count = request->b[5];
+	const struct device_habit *habit = &world.plan->devices[request->b[0]];
+	unsigned int start = modbus_word(request->b + 2), count = request->b[5] + habit->generous;
 	struct message reply = { 3, { request->b[0], request->b[1], 2 * count } };
-	unsigned int zeros = world.plan->devices[request->b[0]].zeros;
 
 	if (request->b[1] == FN_WRITE_REGISTER)
 		return *request;
+	if (habit->refuses && start % habit->refuses == 0) {
+		reply.b[1] |= MODBUS_EXCEPTION;
+		reply.b[2] = ILLEGAL_ADDRESS;
+		count = 0;
+	}
 	for (unsigned int i = 0; i < count; i++) {
-		uint16_t value = start + i < zeros ? 0 : 1000 * request->b[0] + start + i;
+		uint16_t value = start + i < habit->zeros ? 0 : 1000 * request->b[0] + start + i;
 
 		reply.b[reply.len++] = value >> 8;
 		reply.b[reply.len++] = value;
 	}
 	message_seal(&reply);
 	return reply;
+}
+
+/* For how long a request to such a device keeps its claim. */
+uint64_t device_hold_ns(const struct device_habit *habit)
+{
+	return habit->hold_ms ? habit->hold_ms * MSEC + GUARD_NS : HOLD_NS;
 }
 
 static bool befalls(const struct device *device, unsigned int per_thousand)
@@ -69,18 +82,22 @@ static void answer(struct actor *actor)
 	struct job *job = device->backlog;
 	struct message reply = device_reply(&job->request);
 	uint64_t end_ns = world.now_ns + reply.len * world.char_ns;
+	bool damaged;
 
-	if (job->again || end_ns > job->heard_ns + HOLD_NS - 50 * MSEC) {
+	if (job->again || end_ns > job->heard_ns + device_hold_ns(habit) - 50 * MSEC) {
 		tell("device %u answers again, or after the hold", device->address);
 		shift_begin(device);
 		device->behind = true;
 	}
-	if (befalls(device, habit->damaged))
+	damaged = befalls(device, habit->damaged);
+	if (damaged)
 		reply.b[below(&world.seed, reply.len)] ^= 1 << below(&world.seed, 8);
-	if (befalls(device, habit->lost))
+	if (befalls(device, habit->lost)) {
 		tell("device %u loses its reply", device->address);
-	else
+	} else {
 		wire_send(&device->station, &reply);
+		ledger_note_reply(device->address, &reply, damaged);
+	}
 
 	job->again = !job->again && befalls(device, habit->doubled);
 	if (!job->again)
@@ -117,10 +134,11 @@ static void rest_as_other(struct other_master *other)
 /* A whole frame has passed on the wire. */
 void devices_hear(const struct station *from, const struct message *message)
 {
-	uint8_t address = message->b[0];
+	struct message frame = message_unpadded(message);
+	uint8_t address = frame.b[0];
 
 	if (address && (port_is(from) || from == &world.other.station))
-		take_request(&world.devices[address], message);
+		take_request(&world.devices[address], &frame);
 	else if (address == 1 && world.other.waiting)
 		rest_as_other(&world.other);
 }
@@ -132,6 +150,8 @@ static void poll_as_other(struct actor *actor)
 	uint64_t silent_ns = wire_silent_since_ns();
 	struct message request;
 
+	if (world.ending)
+		return;
 	if (silent_ns == RTU_NEVER || world.now_ns < silent_ns + world.t35_ns) {
 		actor->wake_ns = world.now_ns + world.char_ns;
 		return;

@@ -2,6 +2,7 @@
 /*
  * Our port: its FIFO, and what kernel/link/ does for the bus.
  */
+#include "../../kernel/framer/settings.h"
 #include "world.h"
 
 #define CHAR_BITS	11
@@ -74,6 +75,7 @@ static void send_next(struct actor *actor __attribute__((unused)))
 	if (world.telling)
 		tell("we send %s", hex_of(message.b, message.len));
 	wire_send(&station, &message);
+	ledger_note_request(&message, known_ns);
 	world.outcome.exchanges++;
 
 	rtu_bus_occupy(bus, world.now_ns + message.len * world.char_ns);
@@ -103,6 +105,19 @@ static void show(struct rtu_bus *bus __attribute__((unused)),
 {
 }
 
+static void set_pace(uint8_t address, const struct device_habit *habit)
+{
+	struct rtu_pace_settings pace = {
+		.mask = RTU_PACE_INTERVAL | RTU_PACE_GAP | RTU_PACE_HOLD,
+		.interval_ms = habit->interval_ms,
+		.gap_ms = habit->gap_ms,
+		.hold_ms = habit->hold_ms,
+	};
+
+	rtu_set_add(pace.address, address);
+	world_check(!rtu_bus_set_pace(&world.bus, &pace, world.now_ns), "a pace is accepted");
+}
+
 void port_start(void)
 {
 	static const struct rtu_bus_ops ops = { emit, show, client_done };
@@ -114,6 +129,8 @@ void port_start(void)
 	rtu_bus_configure(bus, &bus->framer.settings, &timing, world.now_ns);
 	world.char_ns = timing.char_ns;
 	world.t35_ns = timing.t35_ns;
+	for (uint8_t address = 1; address <= DEVICES_MAX; address++)
+		set_pace(address, &world.plan->devices[address]);
 
 	station = (struct station) {};
 	held_len = 0;

@@ -1,55 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The rules of sharing, a scene for each. selftests/world/mutants takes each rule out
- * in turn, and expects a scene to fail. TELL=1 prints the timelines.
+ * in turn, and expects a scene to fail.
  */
-#include "world.h"
-
-#include <kselftest_harness.h>
-
-#define UART		(&(const struct port_model) { "16550", 19200, 8, 44, 0, 0 })
-#define USB(baud)	(&(const struct port_model) { "usb", baud, 62, 0, 16 * MSEC, 0 })
-
-/* Each scene is played with this many seeds. */
-#define TAKES		8
-
-/* A libmodbus program with its defaults, and Node's modbus-serial. */
-#define POLLS(...)	{ BLOCKING, { __VA_ARGS__ }, .registers = 10, .timeout_ms = 500 }
-#define NODE(ms, count, ...) { DEADLINE, { __VA_ARGS__ }, .registers = count, .timeout_ms = ms }
-#define WRITES(address)	{ BLOCKING, { address }, .timeout_ms = 500 }
-#define FOUR_POLLERS	.clients = { POLLS(1), POLLS(1), POLLS(1), POLLS(1) }
-
-/* It asks with a timeout of a second. */
-#define IN_VAIN(address) { BLOCKING, { address }, .registers = 10, .timeout_ms = 1000 }
-
-static struct outcome play(struct __test_metadata *_metadata, struct plan plan, uint64_t take)
-{
-	struct outcome outcome;
-
-	plan.port = plan.port ?: UART;
-	plan.seconds = plan.seconds ?: 30;
-	outcome = world_run(&plan, env_number("SEED", 1) * TAKES + take, getenv("TELL"));
-	EXPECT_STREQ("", outcome.broken ?: "");
-	return outcome;
-}
-
-#define FOR_EACH_TAKE(outcome, plan)					\
-	for (uint64_t take = 0;						\
-	     take < TAKES && (*(outcome) = play(_metadata, plan, take), true); take++)
-
-static struct outcome o;
-
-static unsigned int percent_right(struct tally tally)
-{
-	return 100 * tally.right / (tally.right + tally.wrong + tally.failed ?: 1);
-}
-
-static struct plan crowd(struct plan plan, size_t first, size_t count, struct client_habit habit)
-{
-	while (count--)
-		plan.clients[first++] = habit;
-	return plan;
-}
+#include "scene.h"
 
 /* Rule 1: claims. */
 
@@ -89,6 +43,64 @@ TEST(a_doubled_reply_to_a_write_misreports_nothing)
 		EXPECT_GE(1, o.total.wrong + o.total.failed);
 }
 
+TEST(a_request_behind_wake_up_bytes_claims_its_own_address)
+{
+	struct plan plan = {
+		.devices[1] = { .slow = 100 },
+		.clients = { { BLOCKING, { 1 }, 2, 200, .pads = true }, NODE(200, 2, 1) },
+		.seconds = 60,
+	};
+
+	FOR_EACH_TAKE(&o, plan) {
+		EXPECT_EQ(0, o.total.wrong);
+		EXPECT_LT(256, o.tallies[0].right);
+	}
+}
+
+TEST(a_transaction_with_a_long_timeout_keeps_its_claim_when_it_is_killed)
+{
+	struct plan plan = {
+		.devices[1] = { .delay_ms = 1400 },
+		.clients = { { TRANSACTING, { 1 }, 2, 2000, .killed = 500 } },
+	};
+
+	FOR_EACH_TAKE(&o, plan) {
+		EXPECT_EQ(0, o.total.wrong);
+		EXPECT_LT(0, o.total.right);
+	}
+}
+
+TEST(the_last_request_gets_its_reply_after_the_hold)
+{
+	struct plan plan = {
+		.devices[1] = { .delay_ms = 2000 },
+		.clients = { { BLOCKING, { 1 }, .registers = 2, .timeout_ms = 3000 } },
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_EQ(100, percent_right(o.total));
+}
+
+TEST(a_sole_claim_gets_a_reply_of_an_odd_length)
+{
+	struct plan plan = { .devices[1] = { .generous = true }, FOUR_POLLERS };
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_EQ(100, percent_right(o.total));
+}
+
+/* It is slower than a client's timeout, and is asked the same twice before it is heard. */
+TEST(a_repeated_request_is_owed_two_replies)
+{
+	struct plan plan = {
+		.devices[1] = { .delay_ms = 300 },
+		.clients = { { BLOCKING, { 1 }, 2, .timeout_ms = 200, .repeats = 1 } },
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_EQ(0, o.total.wrong);
+}
+
 /* Rule 2: one request for each open. */
 
 TEST(an_impatient_client_beside_busy_ones_gets_no_wrong_value)
@@ -109,6 +121,19 @@ TEST(a_late_reply_is_not_given_to_the_clients_next_request)
 
 	FOR_EACH_TAKE(&o, plan)
 		EXPECT_EQ(0, o.total.wrong);
+}
+
+TEST(a_client_that_gives_up_frees_the_bus_a_guard_time_later)
+{
+	struct plan plan = {
+		.devices[2] = { .lost = 1, .only_reply = 3 },
+		.clients = { POLLS(1), { BLOCKING, { 2 }, 2, 100, 2000, .flushes = true } },
+	};
+
+	FOR_EACH_TAKE(&o, plan) {
+		EXPECT_EQ(1, o.total.failed);
+		EXPECT_GT(GUARD_NS + 150 * MSEC, o.tallies[0].longest_wait_ns);
+	}
 }
 
 /* Rule 3: a lone client pays nothing. */
@@ -140,6 +165,17 @@ TEST(a_lone_client_broadcasts_every_20_ms)
 
 	FOR_EACH_TAKE(&o, plan)
 		EXPECT_GT(5 * MSEC, o.total.longest_wait_ns);
+}
+
+TEST(alone_a_client_still_leaves_a_live_device_the_guard_time)
+{
+	struct plan plan = {
+		.devices[1] = { .lost = 100 },
+		.clients = { { BLOCKING, { 1, 2 }, .registers = 2, .timeout_ms = 50 } },
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_LE(GUARD_NS, o.total.longest_wait_ns);
 }
 
 /* Rule 4: absent devices. */
@@ -198,6 +234,34 @@ TEST(a_slow_device_that_wakes_on_a_busy_bus_is_served_within_a_minute)
 		EXPECT_LT(0, o.tallies[0].right);
 		EXPECT_EQ(0, o.total.wrong);
 	}
+}
+
+TEST(a_device_that_wakes_is_not_cut_short_in_a_command_or_within_its_own_hold)
+{
+	struct plan command = {
+		.devices[2] = { .delay_ms = 200, .wakes_s = 5 },
+		.clients = { WRITES(2), POLLS(1) },
+	};
+	struct plan own_hold = command;
+
+	own_hold.devices[2].hold_ms = 300;
+	own_hold.clients[0] = (struct client_habit)POLLS(2);
+	FOR_EACH_TAKE(&o, command)
+		EXPECT_EQ(0, o.collisions);
+	FOR_EACH_TAKE(&o, own_hold)
+		EXPECT_EQ(0, o.collisions);
+}
+
+TEST(a_device_that_wakes_and_garbles_a_neighbour_is_served_sooner)
+{
+	struct plan plan = {
+		.devices[2] = { .delay_ms = 600, .jitter_ms = 20, .wakes_s = 5 },
+		.clients = { IN_VAIN(2), { BLOCKING, { 1 }, .registers = 120, .timeout_ms = 500 } },
+		.seconds = 5 + 15,
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_LT(0, o.tallies[0].right);
 }
 
 /* Rule 5: a pause for a surplus reply. */
@@ -301,6 +365,22 @@ TEST(we_do_not_send_between_another_masters_request_and_its_reply)
 		EXPECT_LE(95, percent_right(o.total));
 }
 
+/* It comes so seldom that it has been forgotten each time. */
+TEST(another_masters_request_that_our_own_cuts_in_two_keeps_its_reply)
+{
+	struct plan plan = {
+		.port = USB(115200),
+		.echo = true,
+		.devices[1] = { .delay_ms = 3 },
+		.clients = { { BLOCKING, { 1 }, 2, 500 } },
+		.other_period_ms = 10500,
+		.seconds = 300,
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_EQ(0, o.total.wrong);
+}
+
 /* Rule 7: turns. */
 
 TEST(a_steady_client_gets_its_share_beside_two_that_reopen)
@@ -390,6 +470,17 @@ TEST(a_first_write_that_is_answered_twice_does_not_pass_for_an_echo_for_good)
 
 	FOR_EACH_TAKE(&o, plan)
 		EXPECT_GE(5, o.total.wrong + o.total.failed);
+}
+
+TEST(writes_alone_are_confirmed_although_the_timeout_is_below_the_guard_time)
+{
+	struct plan plan = {
+		.devices[1] = { .delay_ms = 20 },
+		.clients = { { BLOCKING, { 1 }, .timeout_ms = 200 } },
+	};
+
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_GE(1, o.total.wrong + o.total.failed);
 }
 
 /* Rule 9: nobody owns the bus while asleep. */

@@ -59,10 +59,12 @@ static void byte_ends(struct actor *actor)
 		return;
 	}
 	station->sending = false;
-	if (station->garbled)
+	if (station->garbled) {
 		tell("a frame has collided");
-	else
+		world.outcome.collisions++;
+	} else {
 		devices_hear(station, &station->message);
+	}
 }
 
 void wire_join(struct station *station)

@@ -10,6 +10,9 @@
 /* More events than this at one instant mean that a deadline does not move. */
 #define SPIN_MAX	10000
 
+/* Once nobody begins anything new, all must come to rest within this time. */
+#define ENDING_NS	(600 * SEC)
+
 struct world world;
 
 void tell(const char *format, ...)
@@ -42,6 +45,16 @@ bool world_chance(unsigned int per_thousand)
 void message_seal(struct message *message)
 {
 	message->len = rtu_crc_append(message->b, message->len);
+}
+
+/* Without the FF in front, which no address here has. */
+struct message message_unpadded(const struct message *message)
+{
+	struct message frame = *message;
+
+	while (frame.b[0] == 0xff)
+		memmove(frame.b, frame.b + 1, --frame.len);
+	return frame;
 }
 
 struct message read_message(uint8_t address, uint16_t start, uint16_t count)
@@ -118,7 +131,14 @@ struct outcome world_run(const struct plan *plan, uint64_t seed, bool telling)
 	devices_start();
 	clients_start();
 	run_until(START_NS + plan->seconds * SEC);
+	clients_count();
+
+	world.ending = true;
+	run_until(world.now_ns + ENDING_NS);
+	world_check(earliest()->wake_ns == RTU_NEVER && world.bus.state == RTU_BUS_FREE,
+		    "the bus comes to rest");
 	clients_end();
+	ledger_close();
 	world.outcome.counters = world.bus.framer.counters;
 	return world.outcome;
 }

@@ -20,7 +20,10 @@
 #define OWN_REGISTERS	512
 
 #define START_NS	SEC
-#define HOLD_NS		(1250 * MSEC)
+
+/* The port's defaults: guard_ms, and hold_ms with it. */
+#define GUARD_NS	(250 * MSEC)
+#define HOLD_NS		(SEC + GUARD_NS)
 
 /* A device is paused once in 400 pause lengths, each 1.25 times its longest response time. */
 #define SHIFT_MAX	500
@@ -58,12 +61,20 @@ struct station {
  * @doubled: so many are answered twice
  * @only_reply: if not 0, these faults befall only its reply of this number
  * @owes: it is working on a request as the port attaches
+ * @refuses: a read from a register whose number divides by this gets an exception
+ * @generous: it gives one register more than it is asked for
+ * @interval_ms: the pace that the port is given for it
+ * @gap_ms: likewise
+ * @hold_ms: likewise
  */
 struct device_habit {
 	unsigned int delay_ms, jitter_ms, wakes_s;
 	bool deaf;
 	unsigned int zeros, lost, damaged, slow, late, doubled, only_reply;
 	bool owes;
+	unsigned int refuses;
+	bool generous;
+	unsigned int interval_ms, gap_ms, hold_ms;
 };
 
 #define ABSENT		.wakes_s = ~0U
@@ -85,6 +96,12 @@ struct shift {
 	bool possible;
 	unsigned int excuses, requests;
 	uint64_t old_pause_end_ns;
+};
+
+/* What has truly been on the wire to and from one device. */
+struct ledger {
+	unsigned int requests, writes, replies, exceptions, damaged;
+	uint64_t asked_ns, replied_ns;
 };
 
 struct device {
@@ -121,6 +138,7 @@ enum style {
  * @signal_ms: a signal restarts its write() this often
  * @killed: so many of 1,000 requests see it killed, and started again
  * @broadcasts: so many of 1,000 are broadcasts
+ * @pads: it writes FF FF in front of each request
  */
 struct client_habit {
 	enum style style;
@@ -129,6 +147,7 @@ struct client_habit {
 	unsigned int repeats;
 	bool flushes, reopens;
 	unsigned int signal_ms, killed, broadcasts;
+	bool pads;
 };
 
 struct tally {
@@ -145,7 +164,7 @@ struct client {
 	struct rtu_client client;
 	struct rtu_account account;
 	struct rtu_request request;
-	struct message written, wanted;
+	struct message wanted, written, padded;
 	enum phase phase;
 	bool queued, sent, dying;
 	uint64_t since_ns, deadline_ns, signal_ns;
@@ -188,20 +207,25 @@ struct plan {
  * @unexplained: wrong replies with no upset since their device's last pause
  * @excessive: wrong replies beyond two for each such upset
  * @longest_shift: the most requests from an upset to a wrong reply
+ * @collisions: frames that were garbled by another
  * @broken: the first promise that the bus broke, or NULL
  * @counters: the port's
+ * @ledgers: the truth about each device
+ * @figures: what the bus says of each
  */
 struct outcome {
 	struct tally total, tallies[CLIENTS_MAX];
-	unsigned int exchanges, upsets, unexplained, excessive, longest_shift;
+	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions;
 	const char *broken;
 	struct rtu_counters counters;
+	struct ledger ledgers[DEVICES_MAX + 1];
+	struct rtu_device_info figures[DEVICES_MAX + 1];
 };
 
 struct world {
 	const struct plan *plan;
 	uint64_t seed, now_ns, char_ns, t35_ns;
-	bool telling;
+	bool telling, ending;
 	struct actor *actors[2 * DEVICES_MAX + CLIENTS_MAX + 8];
 	size_t actor_count;
 	struct device devices[DEVICES_MAX + 1];
@@ -222,6 +246,7 @@ void world_check(bool holds, const char *promise);
 bool world_chance(unsigned int per_thousand);
 __attribute__((format(printf, 1, 2))) void tell(const char *format, ...);
 void message_seal(struct message *message);
+struct message message_unpadded(const struct message *message);
 struct message read_message(uint8_t address, uint16_t start, uint16_t count);
 
 /* wire.c */
@@ -240,6 +265,12 @@ bool port_is(const struct station *station);
 void devices_start(void);
 void devices_hear(const struct station *from, const struct message *message);
 struct message device_reply(const struct message *request);
+uint64_t device_hold_ns(const struct device_habit *habit);
+
+/* ledger.c */
+void ledger_note_request(const struct message *request, uint64_t known_ns);
+void ledger_note_reply(uint8_t address, const struct message *reply, bool damaged);
+void ledger_close(void);
 
 /* shifts.c */
 void shift_begin(struct device *device);
@@ -248,6 +279,7 @@ void shift_note_wrong(struct device *device);
 
 /* clients.c */
 void clients_start(void);
+void clients_count(void);
 void clients_end(void);
 void client_sends(struct rtu_request *request);
 void client_done(struct rtu_request *request);

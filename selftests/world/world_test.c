@@ -36,6 +36,13 @@ static struct device_habit random_device(uint64_t *seed, enum weather weather)
 	}
 	if (weather == MONOTONOUS)
 		habit.zeros = PICK(seed, 0, 1, 3) * OWN_REGISTERS;
+	if (weather != UPSETTING)
+		habit.refuses = PICK(seed, 0, 0, 7);
+	if (!below(seed, 4)) {
+		habit.interval_ms = PICK(seed, 0, 20, 200);
+		habit.gap_ms = PICK(seed, 0, 5, 30);
+		habit.hold_ms = PICK(seed, 0, 1100, 2000);
+	}
 	return habit;
 }
 
@@ -51,6 +58,7 @@ static struct client_habit random_client(uint64_t *seed, unsigned int devices, b
 		.signal_ms = PICK(seed, 0, 0, 0, 10),
 		.killed = PICK(seed, 0, 0, 10),
 		.broadcasts = PICK(seed, 0, 0, 0, 10),
+		.pads = !below(seed, 8),
 	};
 
 	for (unsigned int i = 1 + below(seed, TARGETS_MAX); i; i--)
@@ -65,7 +73,7 @@ static void random_plan(struct plan *plan, uint64_t seed, enum weather weather)
 	*plan = (struct plan) {
 		.port = &port_models[PICK(&seed, 0, 1, 2, 4, 5, 6)],
 		.echo = !below(&seed, 4),
-		.other_period_ms = PICK(&seed, 0, 0, 0, 100, 1000),
+		.other_period_ms = PICK(&seed, 0, 0, 0, 0, 100, 1000, 11000),
 		.seconds = 70,
 	};
 	for (unsigned int address = 1; address <= devices; address++)
@@ -89,13 +97,23 @@ static size_t count_clients(const struct plan *plan)
 	return count;
 }
 
+/* Each of the others may hold the bus, and then the device, before and after a yield. */
+static uint64_t wait_bound_ns(const struct plan *plan)
+{
+	uint64_t turn_ns = 0;
+
+	for (unsigned int address = 1; address <= DEVICES_MAX; address++) {
+		const struct device_habit *habit = &plan->devices[address];
+
+		turn_ns = max(turn_ns, device_hold_ns(habit) + habit->interval_ms * MSEC);
+	}
+	return 4 * (count_clients(plan) + 2) * turn_ns;
+}
+
 /* The promise that @outcome breaks, or NULL. */
 static const char *judge(const struct plan *plan, const struct outcome *outcome,
 			 enum weather weather)
 {
-	/* Each of the others may hold the bus, and then the device, before and after a yield. */
-	uint64_t bound_ns = 4 * (count_clients(plan) + 2) * HOLD_NS;
-
 	if (outcome->broken)
 		return outcome->broken;
 	if (outcome->unexplained && !outcome->upsets)
@@ -106,7 +124,7 @@ static const char *judge(const struct plan *plan, const struct outcome *outcome,
 		return "a pause comes in time";
 	if (outcome->excessive && weather != MONOTONOUS)
 		return "at most two wrong replies follow each that comes twice or after the hold";
-	if (outcome->total.longest_wait_ns > bound_ns)
+	if (outcome->total.longest_wait_ns > wait_bound_ns(plan))
 		return "waits are bounded";
 	return NULL;
 }

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What has truly been on the wire for each device. Its pace and the bus's figures are
+ * held against this.
+ */
+#include "world.h"
+
+/* The other master keeps no pace, and the port cannot always hear it. */
+static bool is_ours_alone(uint8_t address)
+{
+	return address != 1 || !world.plan->other_period_ms;
+}
+
+/* We begin to send @message. The port has told the bus of all bytes up to @known_ns. */
+void ledger_note_request(const struct message *message, uint64_t known_ns)
+{
+	struct message frame = message_unpadded(message);
+	uint8_t address = frame.b[0];
+	const struct device_habit *habit = &world.plan->devices[address];
+	struct ledger *ledger = &world.outcome.ledgers[address];
+	uint64_t exchanged_ns = ledger->asked_ns;
+
+	/* Nobody can tell whose a garbled frame was. */
+	if (ledger->replied_ns <= known_ns && !world.outcome.collisions)
+		exchanged_ns = max(exchanged_ns, ledger->replied_ns);
+	if (habit->interval_ms && exchanged_ns && is_ours_alone(address))
+		world_check(world.now_ns >= exchanged_ns + habit->interval_ms * MSEC,
+			    "a device's interval is kept");
+	world_check(!known_ns || world.now_ns >= known_ns + habit->gap_ms * MSEC,
+		    "a device's gap is kept");
+
+	ledger->requests += address != MODBUS_BROADCAST;
+	ledger->writes += frame.b[1] == FN_WRITE_REGISTER;
+	ledger->asked_ns = world.now_ns + message->len * world.char_ns;
+}
+
+/* The device at @address begins to send @reply. */
+void ledger_note_reply(uint8_t address, const struct message *reply, bool damaged)
+{
+	struct ledger *ledger = &world.outcome.ledgers[address];
+
+	if (damaged) {
+		ledger->damaged++;
+		return;
+	}
+	ledger->replies++;
+	ledger->exceptions += !!(reply->b[1] & MODBUS_EXCEPTION);
+	ledger->replied_ns = world.now_ns + reply->len * world.char_ns;
+}
+
+/* Whether every frame on the wire has been what it seemed. */
+static bool was_plain(const struct ledger *ledger)
+{
+	const struct plan *plan = world.plan;
+
+	/* The reply to a write equals its echo. */
+	if (ledger->writes && (plan->echo || plan->echo_turns_s))
+		return false;
+	return !plan->other_period_ms && !world.outcome.upsets && !world.outcome.collisions;
+}
+
+static void check_figures(uint8_t address)
+{
+	const struct rtu_device_info *info = &world.outcome.figures[address];
+	const struct ledger *ledger = &world.outcome.ledgers[address];
+
+	tell("device %u: %u requests, %u replies, %u exceptions, %u damaged", address,
+	     ledger->requests, ledger->replies, ledger->exceptions, ledger->damaged);
+	tell("its figures: %llu requests, %llu replies, %llu exceptions, %llu damaged, %llu timeouts, %llu late",
+	     info->requests, info->replies, info->exceptions, info->damaged, info->timeouts,
+	     info->late);
+
+	world_check(info->requests == info->replies - info->late + info->timeouts,
+		    "each request counts as answered in time, or as timed out");
+	if (!was_plain(ledger))
+		return;
+	world_check(info->requests == ledger->requests, "requests are counted exactly");
+	world_check(info->replies == ledger->replies && info->exceptions == ledger->exceptions,
+		    "replies and exceptions are counted exactly");
+	world_check(info->damaged <= ledger->damaged, "no sound reply counts as damaged");
+}
+
+/* All has come to rest. */
+void ledger_close(void)
+{
+	for (uint8_t address = 1; address <= DEVICES_MAX; address++) {
+		struct rtu_device *device = &world.bus.devices[address];
+
+		rtu_device_age(device, RTU_NEVER - 1);
+		if (rtu_device_describe(device, &world.outcome.figures[address]))
+			check_figures(address);
+	}
+}
