@@ -194,7 +194,10 @@ static bool may_go(struct rtu_bus *bus, const struct rtu_request *request)
 
 	if (bus->state == RTU_BUS_OPEN && !request->begins)
 		return true;
-	if (x->held_ns || x->doubt_ns)
+	/* Were the kept frame dropped each time, nothing would ever be learnt from it. */
+	if (x->doubt_ns)
+		return false;
+	if (x->held_ns)
 		return overtakes(bus, request);
 	return has_come(bus, courtesy_end_ns(&bus->turns, request->client->account));
 }
