@@ -255,11 +255,15 @@ struct rtu_turns {
  * @request: the address and function of its request, while that is the last frame heard
  * @held_ns: until when its request holds the bus
  * @heard_ns: when it was last heard, or 0
+ * @cut: the device that a frame began with which our last one has cut short, or NULL
+ * @cut_crc: the CRC of that frame so far
  */
 struct rtu_other_master {
 	u8 request[MODBUS_HEADER_SIZE];
 	u64 held_ns;
 	u64 heard_ns;
+	struct rtu_device *cut;
+	u16 cut_crc;
 };
 
 /**

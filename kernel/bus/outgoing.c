@@ -72,6 +72,7 @@ void rtu_outgoing_begin(struct rtu_bus *bus, const struct rtu_request *request)
 	struct rtu_outgoing *out = &bus->out;
 
 	rtu_outgoing_close(bus);
+	bus->other.cut = NULL;
 	out->client = request->client;
 	out->policy = request->policy;
 	out->frame = (struct rtu_frame) {

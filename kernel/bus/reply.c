@@ -8,6 +8,7 @@
  * A reply that comes after its claim has lapsed, or comes twice, passes for the next
  * one. On a busy bus everybody then stays one behind, and only a pause shows it.
  */
+#include <linux/crc16.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
@@ -372,6 +373,27 @@ static void claim_for_unknown(struct rtu_bus *bus, struct rtu_device *device)
 	rtu_claim_merge(&device->earlier, &anything, bus->now_ns);
 }
 
+/*
+ * A few bytes do not keep us from sending, and then pass for damage. If the port was
+ * sitting on the rest of a frame, that may have been another master's request.
+ */
+static void follow_cut_frame(struct rtu_bus *bus, const struct rtu_frame *damage)
+{
+	struct rtu_other_master *other = &bus->other;
+
+	if (!other->cut && bus->state == RTU_BUS_SEND && damage->reason != RTU_REASON_STRAY) {
+		other->cut = &bus->devices[damage->data[0]];
+		other->cut_crc = MODBUS_CRC_INIT;
+	}
+	if (!other->cut)
+		return;
+	other->cut_crc = crc16(other->cut_crc, damage->data, damage->len);
+	if (!other->cut_crc) {
+		claim_for_unknown(bus, other->cut);
+		other->cut = NULL;
+	}
+}
+
 static void hear_damage(struct rtu_bus *bus, const struct rtu_frame *frame)
 {
 	struct rtu_exchange *x = &bus->exchange;
@@ -462,6 +484,7 @@ bool rtu_bus_hear(struct rtu_bus *bus, struct rtu_frame *frame)
 	bus->heard = true;
 	rtu_outgoing_hear(bus, frame);
 	if (frame->type != RTU_RECORD_RX) {
+		follow_cut_frame(bus, frame);
 		if (frame->reason != RTU_REASON_STRAY && frame->reason != RTU_REASON_ECHO)
 			hear_damage(bus, frame);
 		return false;
