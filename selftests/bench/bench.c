@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The benchmark, in the guest: runs every trial, prints it, and ends with the
- * targets. Its arguments are the framer's figures, which come from the host.
+ * bench PART...: the benchmark, in the guest. It measures and prints each of
+ * these parts, and ends with their targets.
  */
 #include <sched.h>
 #include <stdio.h>
@@ -115,34 +115,93 @@ static void measure_tuning(void)
 	}
 }
 
-int main(int argc, char **argv)
+static void measure_ports(struct figures *f)
+{
+	f->memory = ports_memory();
+	f->one_port_ns = ports_frame_ns(1);
+	f->many_ports_ns = ports_frame_ns(MANY_PORTS);
+}
+
+/* The far end must be punctual. The clients get the ordinary policy. */
+static void become_punctual(void)
 {
 	struct sched_param priority = { .sched_priority = 1 };
-	struct figures f = {};
 
-	if (argc != 1 + 2 * INPUTS)
-		errx(2, "usage: bench {ONCE TENFOLD}..., for each of the framer's inputs");
-	for (enum input which = 0; which < INPUTS; which++, argv += 2)
-		f.framer[which] = (struct framer_cost) { atof(argv[1]), atof(argv[2]) };
-	setlinebuf(stdout);
-
-	/* First, while the allocators have no spare slabs to hide growth in. */
-	f.memory = ports_memory();
-	f.one_port_ns = ports_frame_ns(1);
-	f.many_ports_ns = ports_frame_ns(MANY_PORTS);
-
-	/* The far end must be punctual. The clients get the ordinary policy. */
 	MUST(!sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &priority));
+}
+
+static void measure_cpu(struct figures *f)
+{
+	become_punctual();
 	printf("\nInstructions for each transaction, at %u 8E1 behind a simulated 16550 FIFO.\n",
 	       BAUD);
 	puts("CPU is program plus workers. Interrupts and timers come on top of that.");
-	measure_job(&f, SHORT_REPLY, 10, "Reading 10 registers");
-	measure_job(&f, LONG_REPLY, 125, "Reading 125 registers");
-	measure_job(&f, SERVED_REQUEST, ORDER_SERVE, "Serving 10 registers, as one of ten slaves");
-	f.bare_worker_ns = bare_worker_ns(BAUD);
+	measure_job(f, SHORT_REPLY, 10, "Reading 10 registers");
+	measure_job(f, LONG_REPLY, 125, "Reading 125 registers");
+	measure_job(f, SERVED_REQUEST, ORDER_SERVE, "Serving 10 registers, as one of ten slaves");
+	f->bare_worker_ns = bare_worker_ns(BAUD);
+	profiles_print(f);
 	measure_flat_out();
 	measure_tuning();
-	f.rates = rates_measure();
-	targets_print(&f);
+}
+
+static void measure_rates(struct figures *f)
+{
+	become_punctual();
+	f->rates = rates_measure();
+}
+
+static void measure_sick(struct figures *f)
+{
+	become_punctual();
+	f->sick = sick_measure("/out/sick.csv");
+}
+
+/* The host has counted the framer's instructions. */
+static void read_framer_costs(struct figures *f)
+{
+	FILE *file = fopen("/bin/framer.costs", "r");
+
+	MUST(file);
+	for (struct framer_cost *cost = f->framer; cost < f->framer + INPUTS; cost++)
+		MUST(fscanf(file, "%lf %lf", &cost->once, &cost->tenfold) == 2);
+	fclose(file);
+}
+
+/* The ports come first, while the allocators have no spare slabs to hide growth in. */
+static const struct part {
+	const char *name;
+	void (*measure)(struct figures *f);
+	void (*print_targets)(const struct figures *f);
+} parts[] = {
+	{ "ports", measure_ports, targets_of_ports },
+	{ "cpu", measure_cpu, targets_of_cpu },
+	{ "rates", measure_rates, targets_of_rates },
+	{ "sick", measure_sick, targets_of_sick },
+	{ "framer", read_framer_costs, targets_of_framer },
+};
+
+static bool is_wanted(const struct part *part, char **names)
+{
+	for (; *names; names++)
+		if (!strcmp(*names, part->name))
+			return true;
+	return false;
+}
+
+int main(int argc, char **argv)
+{
+	struct figures f = {};
+
+	if (argc < 2)
+		errx(2, "usage: bench PART...");
+	setlinebuf(stdout);
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		if (is_wanted(&parts[i], argv + 1))
+			parts[i].measure(&f);
+	targets_heading();
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		if (is_wanted(&parts[i], argv + 1))
+			parts[i].print_targets(&f);
 	return 0;
 }

@@ -1,6 +1,6 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""chart.py CSV PICTURE: draw the figures that delivery.c prints."""
+"""chart.py delivery|sick CSV PICTURE: draw the figures of delivery.c or of sick.c."""
 
 import csv
 import math
@@ -34,9 +34,7 @@ def draw_panel(axes: Axes, rows: list[dict[str, str]], receiver: str) -> None:
     axes.tick_params(length=0)
 
 
-def main(source: str, picture: str) -> None:
-    with open(source, newline="", encoding="ascii") as file:
-        rows = list(csv.DictReader(file))
+def draw_delivery(rows: list[dict[str, str]]) -> Figure:
     receivers = list(rows[0])[2:]
 
     figure = Figure(figsize=(10, 4), layout="constrained")
@@ -46,7 +44,46 @@ def main(source: str, picture: str) -> None:
     figure.suptitle("Intact frames delivered, %", fontweight="bold")
     figure.supxlabel("kind of traffic", fontsize="medium")
     panels[0].set_ylabel("port and baud rate")
-    figure.savefig(picture, dpi=110)
+    return figure
+
+
+def draw_bars(axes: Axes, rows: list[dict[str, str]], column: str) -> None:
+    """A group of bars for each set of neighbours, and a bar for each way to the bus."""
+    ways = list(dict.fromkeys(row["through"] for row in rows))
+    scenes = list(dict.fromkeys(row["neighbours"] for row in rows))
+    width = 0.8 / len(ways)
+
+    for index, (way, colour) in enumerate(zip(ways, ("#2171b5", "#a0a0a0"))):
+        values = [float(row[column]) for row in rows if row["through"] == way]
+        places = [x - 0.4 + width * (index + 0.5) for x in range(len(scenes))]
+        bars = axes.bar(places, values, width, label=way, color=colour)
+        axes.bar_label(bars, [f"{value:.1f}" if column == "rate" else f"{value:.0f}"
+                              for value in values], fontsize="small")
+    axes.set_xticks(range(len(scenes)), [scene.replace(" + ", ",\n") for scene in scenes])
+    axes.set_yticks([])
+    axes.tick_params(length=0)
+    axes.spines[["left", "right", "top"]].set_visible(False)
+
+
+def draw_sick(rows: list[dict[str, str]]) -> Figure:
+    panels = (("busy client", "rate", "A busy client's polls a second"),
+              ("busy client", "worst_ms", "Its longest wait, ms"),
+              ("control loop", "mean_ms", "A control loop's mean delay, ms"))
+
+    figure = Figure(figsize=(10, 3.4), layout="constrained")
+    for axes, (program, column, title) in zip(figure.subplots(1, len(panels)), panels):
+        draw_bars(axes, [row for row in rows if row["program"] == program], column)
+        axes.set_title(title)
+    figure.axes[-1].legend(frameon=False, loc="upper left")
+    figure.supxlabel("neighbours: programs that poll absent devices, or are busy",
+                     fontsize="medium")
+    return figure
+
+
+def main(chart: str, source: str, picture: str) -> None:
+    draw = {"delivery": draw_delivery, "sick": draw_sick}[chart]
+    with open(source, newline="", encoding="ascii") as file:
+        draw(list(csv.DictReader(file))).savefig(picture, dpi=110)
 
 
 if __name__ == "__main__":

@@ -35,14 +35,16 @@ struct cell {
 	double rate, silence;
 };
 
-static double t35_of(unsigned int baud)
-{
-	return baud > 19200 ? 1750 * USEC : char_time(baud) * 7 / 2;
-}
-
 static double limit_of(unsigned int baud)
 {
-	return SEC / (POLL_CHARS * char_time(baud) + 2 * t35_of(baud));
+	return (double)SEC / (POLL_CHARS * char_time(baud) + 2 * t35_time(baud));
+}
+
+static uint16_t zero(unsigned int address, unsigned int number)
+{
+	(void)address;
+	(void)number;
+	return 0;
 }
 
 /* Attaching is what makes the adapter fast. For N_TTY that is done by hand. */
@@ -74,7 +76,7 @@ static struct sim_stats stats_after(const struct bus *bus, unsigned int replies)
 }
 
 /* Ends the program unless every master is served, and every answer is right. */
-static struct cell measure(enum model model, unsigned int baud, enum way way)
+static struct cell measure(enum model model, unsigned int baud, enum way way, bool zeros)
 {
 	struct bus *bus = open_bus(model, baud, way);
 	const char *path = way <= ON_TTY ? "/dev/ttySIM0" : bus->node;
@@ -83,12 +85,14 @@ static struct cell measure(enum model model, unsigned int baud, enum way way)
 	pid_t pids[MASTERS_MAX];
 	struct cell cell;
 
+	if (zeros)
+		bus->responder.value_of = zero;
 	for (struct master master = { 0, 1, REGISTERS, ENDLESS }; master.id < masters; master.id++)
 		pids[master.id] = SPAWN(bus_poll(bus, path, master));
 	first = stats_after(bus, masters + 4);
 	last = stats_after(bus, ROUNDS);
 	cell.rate = (double)SEC * (last.bursts - first.bursts) / (last.start_ns - first.start_ns);
-	cell.silence = bus->least_silence_ns / t35_of(baud);
+	cell.silence = (double)bus->least_silence_ns / t35_time(baud);
 
 	for (unsigned int id = 0; id < masters; id++) {
 		const struct tally *tally = &bus->tally[id];
@@ -113,7 +117,7 @@ static void measure_row(struct rates *rates, enum model model, unsigned int baud
 {
 	printf("%-10s %6u", model_names[model], baud);
 	for (enum way way = 0; way < WAYS; way++) {
-		struct cell cell = measure(model, baud, way);
+		struct cell cell = measure(model, baud, way, false);
 		double share = cell.rate / limit_of(baud);
 
 		printf(" %6.1f %5.1f%%", cell.rate, 100 * share);
@@ -126,18 +130,42 @@ static void measure_row(struct rates *rates, enum model model, unsigned int baud
 	putchar('\n');
 }
 
-struct rates rates_measure(void)
+static void measure_zeros_row(struct rates *rates, enum model model, unsigned int baud)
 {
-	struct rates rates = { INFINITY, INFINITY, INFINITY, INFINITY, INFINITY };
-	double last_row[MODELS][WAYS];
+	printf("%-10s %6u", model_names[model], baud);
+	for (enum way way = ON_TTY; way < WAYS; way++) {
+		double rate = measure(model, baud, way, true).rate;
 
-	printf("\nPolls a second of %u registers, and %% of the wire's limit\n%17s", REGISTERS, "");
-	for (enum way way = 0; way < WAYS; way++)
+		printf(" %6.1f %5.1f%%", rate, 100 * rate / limit_of(baud));
+		lower(&rates->uart_zeros, rate / limit_of(baud));
+	}
+	putchar('\n');
+}
+
+static void print_ways(enum way first)
+{
+	printf("%17s", "");
+	for (enum way way = first; way < WAYS; way++)
 		printf(" %13s", ways[way].name);
 	putchar('\n');
+}
+
+struct rates rates_measure(void)
+{
+	struct rates rates = { INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY };
+	double last_row[MODELS][WAYS];
+
+	printf("\nPolls a second of %u registers, and %% of the wire's limit\n", REGISTERS);
+	print_ways(ON_N_TTY);
 	for (enum model model = 0; model < MODELS; model++)
 		for (size_t i = 0; i < ARRAY_SIZE(bauds); i++)
 			measure_row(&rates, model, bauds[i], last_row[model]);
 	rates.usb_gain = last_row[FAST_USB][ON_TTY] / last_row[SLOW_USB][ON_N_TTY];
+
+	puts("\nThe same on UARTs, when every register reads 0");
+	print_ways(ON_TTY);
+	for (enum model model = 0; model <= PL011; model++)
+		for (size_t i = 0; i < ARRAY_SIZE(bauds); i++)
+			measure_zeros_row(&rates, model, bauds[i]);
 	return rates;
 }

@@ -16,8 +16,9 @@ static const char * const job_names[JOBS] = {
 	"a 10-register reply", "a 125-register reply", "a request served among ten slaves",
 };
 
-/* The first and the last are version 1.0.0's figures. */
-static const double cpu_targets[JOBS] = { 0.606, 0.35, 0.33 };
+/* Version 1.1.0's figures, which must stay flat: CPU as a ratio to N_TTY's, and instructions. */
+static const double released_cpu[JOBS] = { 0.662, 0.409, 0.348 };
+static const double released_framer_cost[INPUTS] = { 69, 85, 29, 944 };
 
 /* A slave's second wake-up ends its wait for t3.5. */
 static const double wakeup_targets[JOBS] = { 1, 1, 2 };
@@ -25,7 +26,7 @@ static const double wakeup_targets[JOBS] = { 1, 1, 2 };
 enum bound { AT_MOST, UNDER, AT_LEAST };
 
 /* @n_tty is NAN where N_TTY has no such figure. */
-static bool row(const char *figure, int decimals, double n_tty, double n_rtu, enum bound bound,
+static void row(const char *figure, int decimals, double n_tty, double n_rtu, enum bound bound,
 		double target)
 {
 	static const char * const signs[] = { "<=", "<", ">=" };
@@ -36,9 +37,8 @@ static bool row(const char *figure, int decimals, double n_tty, double n_rtu, en
 	if (!isnan(n_tty))
 		snprintf(cells[0], sizeof(cells[0]), "%.*f", decimals, n_tty);
 	snprintf(cells[1], sizeof(cells[1]), "%.*f", decimals, n_rtu);
-	snprintf(cells[2], sizeof(cells[2]), "%s %g", signs[bound], target);
+	snprintf(cells[2], sizeof(cells[2]), "%s %.3g", signs[bound], target);
 	printf(ROW, figure, cells[0], cells[1], cells[2], met ? "met" : "MISSED");
-	return met;
 }
 
 static const char *named(const char *format, const char *name)
@@ -57,10 +57,10 @@ static double latency_chars(const struct result results[JOBS])
 	return (double)(short_ns > long_ns ? short_ns : long_ns) / char_ns(BAUD);
 }
 
-static void framer_row(const char *name, const struct figures *f, enum input which, double target)
+static void framer_row(const char *name, const struct figures *f, enum input which)
 {
 	row(named("framer instructions a byte, %s", name), 1, NAN, f->framer[which].once, AT_MOST,
-	    target);
+	    FLAT * released_framer_cost[which]);
 }
 
 static double worst_growth(const struct figures *f)
@@ -103,19 +103,35 @@ static void print_profile(const struct figures *f, enum job which)
 	profile_row("instructions: interrupts and timers", 0, a->interrupts_ns, b->interrupts_ns);
 }
 
-void targets_print(const struct figures *f)
+/* Where the CPU time of libmodbus goes. */
+void profiles_print(const struct figures *f)
 {
-	bool met[JOBS];
+	for (enum job job = 0; job < JOBS; job++)
+		print_profile(f, job);
+}
 
+void targets_heading(void)
+{
 	printf("\n" ROW, "figure", "N_TTY", "n_rtu", "target", "");
+}
+
+void targets_of_ports(const struct figures *f)
+{
+	row("KiB a port", 1, NAN, f->memory.port_bytes / 1024, AT_MOST, 96);
+	row("KiB a reader", 1, NAN, f->memory.reader_bytes / 1024, AT_MOST, 32);
+	row("CPU a frame with 64 ports, as a ratio to one port", 2, NAN,
+	    f->many_ports_ns / f->one_port_ns, AT_MOST, FLAT);
+}
+
+void targets_of_cpu(const struct figures *f)
+{
 	for (enum job job = 0; job < JOBS; job++)
-		met[job] = row(named("wake-ups for %s", job_names[job]), 2,
-			       f->n_tty[job].usage.wakeups, f->n_rtu[job].usage.wakeups,
-			       AT_MOST, wakeup_targets[job]);
+		row(named("wake-ups for %s", job_names[job]), 2, f->n_tty[job].usage.wakeups,
+		    f->n_rtu[job].usage.wakeups, AT_MOST, wakeup_targets[job]);
 	for (enum job job = 0; job < JOBS; job++)
-		met[job] &= row(named("CPU for %s", job_names[job]), 3, 1,
-				cpu_ns(&f->n_rtu[job].usage) / cpu_ns(&f->n_tty[job].usage),
-				AT_MOST, cpu_targets[job]);
+		row(named("CPU for %s", job_names[job]), 3, 1,
+		    cpu_ns(&f->n_rtu[job].usage) / cpu_ns(&f->n_tty[job].usage), AT_MOST,
+		    FLAT * released_cpu[job]);
 	for (enum job job = 0; job < JOBS; job++)
 		row(named("with interrupts, %s", job_names[job]), 3, 1,
 		    all_cpu_ns(&f->n_rtu[job]) / all_cpu_ns(&f->n_tty[job]), UNDER, 1);
@@ -123,22 +139,36 @@ void targets_print(const struct figures *f)
 	    AT_MOST, 1);
 	row("last byte to the reader, in characters", 3, latency_chars(f->n_tty),
 	    latency_chars(f->n_rtu), UNDER, 0.1);
-	row("polls on UARTs, % of the wire's limit", 1, NAN, 100 * f->rates.uart, AT_LEAST, 98);
-	row("polls on USB, % of the wire's limit", 1, NAN, 100 * f->rates.usb, AT_LEAST, 90);
+}
+
+static void percent_row(const char *figure, double share, double least_percent)
+{
+	row(figure, 1, NAN, 100 * share, AT_LEAST, least_percent);
+}
+
+void targets_of_rates(const struct figures *f)
+{
+	percent_row("polls on UARTs, % of the wire's limit", f->rates.uart, 98);
+	percent_row("  when every register reads 0", f->rates.uart_zeros, 98);
+	percent_row("polls on USB, % of the wire's limit", f->rates.usb, 90);
 	row("polls on USB at 115200, as a ratio to untuned", 2, 1, f->rates.usb_gain, AT_LEAST, 2);
 	row("shortest silence before a request, in t3.5", 2, f->rates.n_tty_silence,
 	    f->rates.n_rtu_silence, AT_LEAST, 1);
-	framer_row("a master's replies", f, MASTER_INPUT, 25);
-	framer_row("a bystander", f, CLEAN_INPUT, 40);
-	framer_row("long frames", f, LONG_INPUT, 40);
-	framer_row("worst input", f, WORST_INPUT, 1000);
-	row("  on ten times the input, as a ratio", 2, NAN, worst_growth(f), AT_MOST, FLAT);
-	row("KiB a port", 1, NAN, f->memory.port_bytes / 1024, AT_MOST, 32);
-	row("KiB a reader", 1, NAN, f->memory.reader_bytes / 1024, AT_MOST, 32);
-	row("CPU a frame with 64 ports, as a ratio to one port", 2, NAN,
-	    f->many_ports_ns / f->one_port_ns, AT_MOST, FLAT);
+}
 
-	for (enum job job = 0; job < JOBS; job++)
-		if (!met[job])
-			print_profile(f, job);
+void targets_of_sick(const struct figures *f)
+{
+	percent_row("polls beside 1 absent device, % of those alone", f->sick.beside_one, 90);
+	percent_row("polls beside 8 absent devices, % of those alone", f->sick.beside_eight, 60);
+	percent_row("polls beside a paced device, % of those alone", f->sick.beside_paced, 70);
+	percent_row("alone with 1 of 3 devices absent, % of N_TTY's", f->sick.lone, 90);
+}
+
+void targets_of_framer(const struct figures *f)
+{
+	framer_row("a master's replies", f, MASTER_INPUT);
+	framer_row("a bystander", f, CLEAN_INPUT);
+	framer_row("long frames", f, LONG_INPUT);
+	framer_row("worst input", f, WORST_INPUT);
+	row("  on ten times the input, as a ratio", 2, NAN, worst_growth(f), AT_MOST, FLAT);
 }

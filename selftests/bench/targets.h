@@ -4,6 +4,7 @@
 
 #include "ports.h"
 #include "rates.h"
+#include "sick.h"
 #include "trial.h"
 
 #define BAUD		19200
@@ -24,6 +25,7 @@ struct framer_cost {
  * @native: librtu
  * @bare_worker_ns: a run of a receive worker, without any discipline's part
  * @rates: polls a second
+ * @sick: polls beside absent devices
  * @framer: the framer on each input
  * @memory: the kernel's memory
  * @one_port_ns: the CPU time for a frame with one port
@@ -33,11 +35,18 @@ struct figures {
 	struct result n_tty[JOBS], n_rtu[JOBS], native[JOBS];
 	double bare_worker_ns;
 	struct rates rates;
+	struct sick_shares sick;
 	struct framer_cost framer[INPUTS];
 	struct memory memory;
 	double one_port_ns, many_ports_ns;
 };
 
-void targets_print(const struct figures *f);
+void profiles_print(const struct figures *f);
+void targets_heading(void);
+void targets_of_ports(const struct figures *f);
+void targets_of_cpu(const struct figures *f);
+void targets_of_rates(const struct figures *f);
+void targets_of_sick(const struct figures *f);
+void targets_of_framer(const struct figures *f);
 
 #endif /* BENCH_TARGETS_H */
