@@ -19,7 +19,7 @@ PROGRAMS	:= $(O)/bench $(O)/client $(O)/delivery
 
 all: $(PROGRAMS)
 
-$(O)/bench: $(patsubst %,$(O)/%.o,bench meter ports rates sick targets trial)
+$(O)/bench: $(patsubst %,$(O)/%.o,bench meter ports rates sick targets trial turns)
 $(O)/client: $(patsubst %.c,$(O)/%.o,$(wildcard client*.c))
 $(O)/delivery: $(O)/delivery.o
 

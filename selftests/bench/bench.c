@@ -157,6 +157,12 @@ static void measure_sick(struct figures *f)
 	f->sick = sick_measure("/out/sick.csv");
 }
 
+static void measure_turns(struct figures *f)
+{
+	become_punctual();
+	f->turns = turns_measure();
+}
+
 /* The host has counted the framer's instructions. */
 static void read_framer_costs(struct figures *f)
 {
@@ -178,6 +184,7 @@ static const struct part {
 	{ "cpu", measure_cpu, targets_of_cpu },
 	{ "rates", measure_rates, targets_of_rates },
 	{ "sick", measure_sick, targets_of_sick },
+	{ "turns", measure_turns, targets_of_turns },
 	{ "framer", read_framer_costs, targets_of_framer },
 };
 

@@ -9,6 +9,8 @@ import sys
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+WAY_COLOURS = {"n_rtu": "#4292c6", "n_rtu priority=high": "#08306b", "mbusd": "#a0a0a0"}
+
 
 def label(percent: float) -> str:
     """Round down, so that 100 means every frame."""
@@ -51,14 +53,14 @@ def draw_bars(axes: Axes, rows: list[dict[str, str]], column: str) -> None:
     """A group of bars for each set of neighbours, and a bar for each way to the bus."""
     ways = list(dict.fromkeys(row["through"] for row in rows))
     scenes = list(dict.fromkeys(row["neighbours"] for row in rows))
-    width = 0.8 / len(ways)
+    width = 0.88 / len(ways)
+    decimals = 1 if column == "rate" else 0
 
-    for index, (way, colour) in enumerate(zip(ways, ("#2171b5", "#a0a0a0"))):
+    for index, way in enumerate(ways):
         values = [float(row[column]) for row in rows if row["through"] == way]
-        places = [x - 0.4 + width * (index + 0.5) for x in range(len(scenes))]
-        bars = axes.bar(places, values, width, label=way, color=colour)
-        axes.bar_label(bars, [f"{value:.1f}" if column == "rate" else f"{value:.0f}"
-                              for value in values], fontsize="small")
+        places = [x + width * (index - (len(ways) - 1) / 2) for x in range(len(scenes))]
+        bars = axes.bar(places, values, width, label=way, color=WAY_COLOURS[way])
+        axes.bar_label(bars, [f"{value:.{decimals}f}" for value in values], fontsize="small")
     axes.set_xticks(range(len(scenes)), [scene.replace(" + ", ",\n") for scene in scenes])
     axes.set_yticks([])
     axes.tick_params(length=0)
@@ -71,7 +73,8 @@ def draw_sick(rows: list[dict[str, str]]) -> Figure:
               ("control loop", "mean_ms", "A control loop's mean delay, ms"))
 
     figure = Figure(figsize=(10, 3.4), layout="constrained")
-    for axes, (program, column, title) in zip(figure.subplots(1, len(panels)), panels):
+    for axes, (program, column, title) in zip(figure.subplots(1, 3, width_ratios=(3, 3, 5)),
+                                              panels):
         draw_bars(axes, [row for row in rows if row["program"] == program], column)
         axes.set_title(title)
     figure.axes[-1].legend(frameon=False, loc="upper left")

@@ -6,11 +6,9 @@
  * struct sick_shares - what a client on /dev/ttyRTUN keeps of its rate
  * @beside_one: a busy client, beside a program that polls an absent device
  * @beside_eight: likewise, beside eight such programs
- * @lone: a lone client with one of its three devices absent, against N_TTY
- * @beside_paced: a busy client, beside two programs that poll a device with an interval
  */
 struct sick_shares {
-	double beside_one, beside_eight, lone, beside_paced;
+	double beside_one, beside_eight;
 };
 
 struct sick_shares sick_measure(const char *csv_path);

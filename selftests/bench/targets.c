@@ -37,7 +37,7 @@ static void row(const char *figure, int decimals, double n_tty, double n_rtu, en
 	if (!isnan(n_tty))
 		snprintf(cells[0], sizeof(cells[0]), "%.*f", decimals, n_tty);
 	snprintf(cells[1], sizeof(cells[1]), "%.*f", decimals, n_rtu);
-	snprintf(cells[2], sizeof(cells[2]), "%s %.3g", signs[bound], target);
+	snprintf(cells[2], sizeof(cells[2]), "%s %.4g", signs[bound], target);
 	printf(ROW, figure, cells[0], cells[1], cells[2], met ? "met" : "MISSED");
 }
 
@@ -160,8 +160,20 @@ void targets_of_sick(const struct figures *f)
 {
 	percent_row("polls beside 1 absent device, % of those alone", f->sick.beside_one, 90);
 	percent_row("polls beside 8 absent devices, % of those alone", f->sick.beside_eight, 60);
-	percent_row("polls beside a paced device, % of those alone", f->sick.beside_paced, 70);
-	percent_row("alone with 1 of 3 devices absent, % of N_TTY's", f->sick.lone, 90);
+}
+
+void targets_of_turns(const struct figures *f)
+{
+	const struct turns *turns = &f->turns;
+
+	percent_row("polls beside two that reopen, % of a fair share", turns->steady_share, 95);
+	row("  longest wait, ms", 0, NAN, turns->steady_worst_ms, AT_MOST, 1000);
+	row("wait after a lost reply beside 64 clients, ms", 0, NAN, turns->lost_worst_ms, AT_MOST,
+	    turns->hold_and_round_ms);
+	percent_row("polls once a neighbour is throttled, % of before", turns->throttled_rate, 100);
+	row("  longest wait, as a ratio", 2, NAN, turns->throttled_worst, AT_MOST, FLAT);
+	percent_row("alone with 1 of 3 devices absent, % of N_TTY's", turns->lone, 90);
+	percent_row("polls beside a paced device, % of those alone", turns->beside_paced, 70);
 }
 
 void targets_of_framer(const struct figures *f)

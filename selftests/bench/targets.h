@@ -6,6 +6,7 @@
 #include "rates.h"
 #include "sick.h"
 #include "trial.h"
+#include "turns.h"
 
 #define BAUD		19200
 #define MANY_PORTS	64
@@ -26,6 +27,7 @@ struct framer_cost {
  * @bare_worker_ns: a run of a receive worker, without any discipline's part
  * @rates: polls a second
  * @sick: polls beside absent devices
+ * @turns: polls beside awkward neighbours
  * @framer: the framer on each input
  * @memory: the kernel's memory
  * @one_port_ns: the CPU time for a frame with one port
@@ -36,6 +38,7 @@ struct figures {
 	double bare_worker_ns;
 	struct rates rates;
 	struct sick_shares sick;
+	struct turns turns;
 	struct framer_cost framer[INPUTS];
 	struct memory memory;
 	double one_port_ns, many_ports_ns;
@@ -47,6 +50,7 @@ void targets_of_ports(const struct figures *f);
 void targets_of_cpu(const struct figures *f);
 void targets_of_rates(const struct figures *f);
 void targets_of_sick(const struct figures *f);
+void targets_of_turns(const struct figures *f);
 void targets_of_framer(const struct figures *f);
 
 #endif /* BENCH_TARGETS_H */

@@ -14,6 +14,22 @@
 /* QEMU's wire takes no time, so a reply at once would come before its request had ended. */
 #define THINK_US	30000
 
+/*
+ * After a request to another address, libmodbus discards the next frame as the reply,
+ * even if that device is absent. A context that is used only once never does.
+ */
+static int receive(const char *path, int tty, uint8_t *request)
+{
+	modbus_t *listener = modbus_new_rtu(path, 19200, 'E', 8, 1);
+	int len;
+
+	if (!listener || modbus_set_slave(listener, 1) || modbus_set_socket(listener, tty))
+		err(1, "%s", path);
+	len = modbus_receive(listener, request);
+	modbus_free(listener);
+	return len;
+}
+
 int main(int argc, char **argv)
 {
 	modbus_mapping_t *map = modbus_mapping_new(0, 0, REGISTERS, 0);
@@ -29,7 +45,7 @@ int main(int argc, char **argv)
 		map->tab_registers[i] = (argc == 3 ? atoi(argv[2]) : 100) + i;
 
 	for (;;) {
-		int len = modbus_receive(modbus, request);
+		int len = receive(argv[1], modbus_get_socket(modbus), request);
 
 		if (len > 0) {
 			usleep(THINK_US);
