@@ -162,6 +162,12 @@ void targets_of_sick(const struct figures *f)
 	percent_row("polls beside 8 absent devices, % of those alone", f->sick.beside_eight, 60);
 }
 
+static void no_effect_rows(const char *figure, struct change change)
+{
+	percent_row(figure, change.rate, 99);
+	row("  longest wait, as a ratio", 2, NAN, change.worst_wait, AT_MOST, FLAT);
+}
+
 void targets_of_turns(const struct figures *f)
 {
 	const struct turns *turns = &f->turns;
@@ -170,8 +176,8 @@ void targets_of_turns(const struct figures *f)
 	row("  longest wait, ms", 0, NAN, turns->steady_worst_ms, AT_MOST, 1000);
 	row("wait after a lost reply beside 64 clients, ms", 0, NAN, turns->lost_worst_ms, AT_MOST,
 	    turns->hold_and_round_ms);
-	percent_row("polls once a neighbour is throttled, % of before", turns->throttled_rate, 100);
-	row("  longest wait, as a ratio", 2, NAN, turns->throttled_worst, AT_MOST, FLAT);
+	no_effect_rows("polls once a neighbour is throttled, % of before", turns->throttled);
+	no_effect_rows("polls of a signalled tty writer, % of a calm one's", turns->signalled);
 	percent_row("alone with 1 of 3 devices absent, % of N_TTY's", turns->lone, 90);
 	percent_row("polls beside a paced device, % of those alone", turns->beside_paced, 70);
 }

@@ -28,6 +28,14 @@ static struct polls shown(const char *scene, struct polls polls)
 	return polls;
 }
 
+static struct change change_from(struct polls before, struct polls after)
+{
+	return (struct change) {
+		.rate = rate_of(after) / rate_of(before),
+		.worst_wait = worst_ms(after) / worst_ms(before),
+	};
+}
+
 static void measure_reopeners(struct turns *turns)
 {
 	struct sick_bus *bus = open_with_devices(1);
@@ -79,8 +87,28 @@ static void measure_throttled(struct turns *turns)
 	after = shown("  which its cgroup throttles", watch(client));
 	sick_bus_close(bus);
 	MUST(throttle_end(burner) > 0);
-	turns->throttled_rate = rate_of(after) / rate_of(before);
-	turns->throttled_worst = worst_ms(after) / worst_ms(before);
+	turns->throttled = change_from(before, after);
+}
+
+static void measure_signalled(struct turns *turns)
+{
+	struct sick_bus *bus = open_with_devices(2);
+	struct poller writer = busy_client, *started;
+	struct polls calm, signalled;
+
+	for (int i = 0; i < 3; i++)
+		sick_bus_add_poller(bus, busy_client);
+	writer.path = SICK_TTY;
+	writer.address = 2;
+	started = sick_bus_add_poller(bus, writer);
+	calm = shown("on the tty, beside three busy clients", watch(started));
+	poller_finish(started);
+
+	writer.signal_ms = 10;
+	started = sick_bus_add_poller(bus, writer);
+	signalled = shown("  with a signal every 10 ms", watch(started));
+	turns->signalled = change_from(calm, signalled);
+	sick_bus_close(bus);
 }
 
 /* A lone program asks three devices in turn, of which two exist. */
@@ -152,6 +180,7 @@ struct turns turns_measure(void)
 	measure_reopeners(&turns);
 	measure_lost_reply(&turns);
 	measure_throttled(&turns);
+	measure_signalled(&turns);
 	measure_lone(&turns);
 	measure_paced(&turns);
 	return turns;
