@@ -41,6 +41,14 @@ static bool is_right(const struct client *c, const struct rtu_frame *frame)
 	return frame->len == due.len && !memcmp(frame->data, due.b, due.len);
 }
 
+/* Of the frames that a collision garbles, one in 65,536 passes the CRC. */
+static bool is_fluke(const struct client *c, const struct rtu_frame *frame)
+{
+	return world.devices[c->wanted.b[0]].station.garbled &&
+	       !world.replied[rtu_frame_crc(frame)] &&
+	       !crc16(MODBUS_CRC_INIT, frame->data, frame->len);
+}
+
 static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 {
 	struct client *c = client_of(client);
@@ -51,6 +59,8 @@ static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 	tell("client %u reads a %s reply", c->id, is_right(c, frame) ? "right" : "WRONG");
 	if (is_right(c, frame)) {
 		c->tally.right++;
+	} else if (is_fluke(c, frame) && frame->data[1] != FN_WRITE_REGISTER) {
+		c->tally.failed++;
 	} else {
 		c->tally.wrong++;
 		shift_note_wrong(&world.devices[c->wanted.b[0]]);

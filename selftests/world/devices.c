@@ -87,8 +87,10 @@ static void answer(struct actor *actor)
 	if (job->again || end_ns > job->heard_ns + device_hold_ns(habit) - 50 * MSEC) {
 		tell("device %u answers again, or after the hold", device->address);
 		shift_begin(device);
+		ledger_note_upset(&reply);
 		device->behind = true;
 	}
+	world.replied[modbus_word(reply.b + reply.len - RTU_CRC_SIZE)] = true;
 	damaged = befalls(device, habit->damaged);
 	if (damaged)
 		reply.b[below(&world.seed, reply.len)] ^= 1 << below(&world.seed, 8);

@@ -5,9 +5,16 @@
  */
 #include "world.h"
 
-/* The other master keeps no pace, and the port cannot always hear it. */
+/*
+ * The other master keeps no pace, so the bus stops waiting for a device that it asks.
+ * A write's reply that comes twice, or after the hold, is that master's request by any look.
+ */
 static bool is_ours_alone(uint8_t address)
 {
+	uint64_t surplus_ns = world.outcome.ledgers[address].surplus_write_ns;
+
+	if (surplus_ns && world.now_ns < surplus_ns + device_hold_ns(&world.plan->devices[address]))
+		return false;
 	return address != 1 || !world.plan->other_period_ms;
 }
 
@@ -48,6 +55,13 @@ void ledger_note_reply(uint8_t address, const struct message *reply, bool damage
 	ledger->replied_ns = world.now_ns + reply->len * world.char_ns;
 }
 
+/* @reply comes a second time, or after the hold. */
+void ledger_note_upset(const struct message *reply)
+{
+	if (reply->b[1] == FN_WRITE_REGISTER)
+		world.outcome.ledgers[reply->b[0]].surplus_write_ns = world.now_ns;
+}
+
 /* Whether every frame on the wire has been what it seemed. */
 static bool was_plain(const struct ledger *ledger)
 {
@@ -56,7 +70,9 @@ static bool was_plain(const struct ledger *ledger)
 	/* The reply to a write equals its echo. */
 	if (ledger->writes && (plan->echo || plan->echo_turns_s))
 		return false;
-	return !plan->other_period_ms && !world.outcome.upsets && !world.outcome.collisions;
+	if (world.outcome.collisions || world.outcome.cuts)
+		return false;
+	return !plan->other_period_ms && !world.outcome.upsets;
 }
 
 static void check_figures(uint8_t address)
@@ -77,17 +93,23 @@ static void check_figures(uint8_t address)
 	world_check(info->requests == ledger->requests, "requests are counted exactly");
 	world_check(info->replies == ledger->replies && info->exceptions == ledger->exceptions,
 		    "replies and exceptions are counted exactly");
-	world_check(info->damaged <= ledger->damaged, "no sound reply counts as damaged");
 }
 
 /* All has come to rest. */
 void ledger_close(void)
 {
+	uint64_t blamed = 0, damaged = 0;
+
 	for (uint8_t address = 1; address <= DEVICES_MAX; address++) {
 		struct rtu_device *device = &world.bus.devices[address];
 
 		rtu_device_age(device, RTU_NEVER - 1);
 		if (rtu_device_describe(device, &world.outcome.figures[address]))
 			check_figures(address);
+		damaged += world.outcome.ledgers[address].damaged;
+		if (was_plain(&world.outcome.ledgers[address]))
+			blamed += world.outcome.figures[address].damaged;
 	}
+	/* A damaged frame has no sure address, so a slow device's may count against the next. */
+	world_check(blamed <= damaged, "no sound reply counts as damaged");
 }

@@ -77,8 +77,9 @@ TEST(a_short_hold_frees_the_bus_soon_after_a_lost_reply)
 		.clients = { POLLS(1), IN_VAIN(2) },
 	};
 
+	/* A sound exchange, the longest wait for its client's next, and that one's hold. */
 	FOR_EACH_TAKE(&o, plan)
-		EXPECT_GT(GUARD_NS + 150 * MSEC, o.tallies[0].longest_wait_ns);
+		EXPECT_GT((25 + 50 + 55) * MSEC + GUARD_NS, o.tallies[0].longest_wait_ns);
 }
 
 TEST(the_figures_are_exact_through_every_face)

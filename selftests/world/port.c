@@ -77,6 +77,7 @@ static void send_next(struct actor *actor __attribute__((unused)))
 	wire_send(&station, &message);
 	ledger_note_request(&message, known_ns);
 	world.outcome.exchanges++;
+	world.outcome.cuts += held_len > 0;
 
 	rtu_bus_occupy(bus, world.now_ns + message.len * world.char_ns);
 	rtu_bus_sent(bus, 0, world.now_ns);

@@ -101,7 +101,7 @@ struct shift {
 /* What has truly been on the wire to and from one device. */
 struct ledger {
 	unsigned int requests, writes, replies, exceptions, damaged;
-	uint64_t asked_ns, replied_ns;
+	uint64_t asked_ns, replied_ns, surplus_write_ns;
 };
 
 struct device {
@@ -208,6 +208,7 @@ struct plan {
  * @excessive: wrong replies beyond two for each such upset
  * @longest_shift: the most requests from an upset to a wrong reply
  * @collisions: frames that were garbled by another
+ * @cuts: our requests that began while the port was sitting on bytes
  * @broken: the first promise that the bus broke, or NULL
  * @counters: the port's
  * @ledgers: the truth about each device
@@ -215,7 +216,7 @@ struct plan {
  */
 struct outcome {
 	struct tally total, tallies[CLIENTS_MAX];
-	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions;
+	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions, cuts;
 	const char *broken;
 	struct rtu_counters counters;
 	struct ledger ledgers[DEVICES_MAX + 1];
@@ -233,6 +234,7 @@ struct world {
 	size_t client_count;
 	struct other_master other;
 	uint8_t written[65536];		/* by value: a device has carried that write out */
+	uint8_t replied[65536];		/* by CRC: a device has made that reply */
 	struct outcome outcome;
 	struct rtu_bus bus;
 };
@@ -270,6 +272,7 @@ uint64_t device_hold_ns(const struct device_habit *habit);
 /* ledger.c */
 void ledger_note_request(const struct message *request, uint64_t known_ns);
 void ledger_note_reply(uint8_t address, const struct message *reply, bool damaged);
+void ledger_note_upset(const struct message *reply);
 void ledger_close(void);
 
 /* shifts.c */
