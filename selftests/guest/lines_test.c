@@ -7,6 +7,7 @@
 #include <kselftest_harness.h>
 
 #include "client.h"
+#include "responder.h"
 #include "rig.h"
 
 #define ROUNDS		100
@@ -21,30 +22,34 @@ struct result {
 	int answers[ANSWER_NONE + 1];
 };
 
-static int play_device(const struct rig *rig, enum fault_kind fault)
+/* The device's script. Each round reads from the register of its number. */
+static struct plan plan_reply(void *fault, const struct frame *request)
 {
-	for (int round = 0; round < ROUNDS; round++) {
-		struct frame reply = read_reply(1, read_bytes(rig->peer, 8, -1).b[3], COUNT);
-		bool fifth = round % 5 == 2;
+	uint8_t round = word_at(request, 2);
 
-		sleep_ns(fifth && fault == LATE_REPLY ? (TIMEOUT_MS + 20) * MSEC : 3 * MSEC);
-		if (fifth && fault == ZERO_BEFORE)
-			write_frame(rig->peer, hex("00"));
-		write_frame(rig->peer, reply);
-		if (fifth && fault == STRAY_AFTER)
-			write_frame(rig->peer, (struct frame) { 1, { round * 37 } });
-		if (fifth && fault == NOISE_BETWEEN) {
-			sleep_ns(PAUSE_NS * 9 / 10);
-			write_frame(rig->peer, (struct frame) { 3, { round, round * 3, 0xfe } });
-		}
+	if (round % 5 != 2)
+		return (struct plan) {};
+	switch (*(enum fault_kind *)fault) {
+	case ZERO_BEFORE:
+		return (struct plan) { .before = { 1, { 0 } } };
+	case STRAY_AFTER:
+		return (struct plan) { .behind = { 1, { round * 37 } } };
+	case NOISE_BETWEEN:
+		return (struct plan) { .behind = { 3, { round, round * 3, 0xfe } },
+				       .behind_ms = PAUSE_NS / MSEC * 9 / 10 };
+	case LATE_REPLY:
+		return (struct plan) { .late_ms = TIMEOUT_MS + 20 };
+	default:
+		return (struct plan) {};
 	}
-	return 0;
 }
 
 static struct result as_master(const struct rig *rig, enum fault_kind fault, int recovery)
 {
+	struct responder script = { .delay_ms = 1, .queues = true, .script = plan_reply,
+				    .context = &fault };
 	modbus_t *modbus = client_open("/dev/ttySIM0", 1, TIMEOUT_MS);
-	pid_t device = SPAWN(play_device(rig, fault));
+	pid_t device = responder_start(&script, dup(rig->peer), 19200, shared_memory(sizeof(int)));
 	struct result result = {};
 
 	MUST(!modbus_set_error_recovery(modbus, recovery));

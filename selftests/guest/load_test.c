@@ -5,6 +5,7 @@
 #include <kselftest_harness.h>
 #include <stdatomic.h>
 
+#include "responder.h"
 #include "rig.h"
 
 #define PORTS		64
@@ -97,44 +98,22 @@ struct tally {
 	atomic_uint begun, right, wrong, timeouts;
 };
 
-/* The reply's two registers repeat the request's start and count. */
-static struct frame reply_to(struct frame request)
+/* The device's script: one reply in 50 is late. */
+static struct plan plan_reply(void *seed, const struct frame *request __attribute__((unused)))
 {
-	struct frame reply = hex("01 03 04 0000 0000");
-
-	memcpy(reply.b + 3, request.b + 2, 4);
-	seal(&reply);
-	return reply;
-}
-
-static int serve(const struct rig *rig)
-{
-	uint64_t seed = env_number("SEED", 1);
-
-	for (;;) {
-		struct frame request = read_bytes(rig->peer, 8, -1);
-
-		sleep_ns(below(&seed, 50) ? 2 * MSEC : (TIMEOUT_MS + below(&seed, 200)) * MSEC);
-		MUST(!write_frame(rig->peer, reply_to(request)));
-	}
-	return 1;
+	return (struct plan) { .late_ms = below(seed, 50) ? 0 : TIMEOUT_MS + below(seed, 200) };
 }
 
 static int call(const struct rig *rig, struct tally *tally)
 {
 	while (tally->right < TRANSACTIONS) {
 		uint16_t number = tally->begun++;
-		struct frame request = { 6, { 1, 3, number >> 8, number, 0, 2 } }, due, got;
-		struct rtu_transaction t;
-		int error;
+		int error = ask_for(rig, read_request(1, number, 2), TIMEOUT_MS,
+				    read_reply(1, number, 2));
 
-		seal(&request);
-		error = transact(rig->rtu, request, TIMEOUT_MS, &t);
-		due = reply_to(request);
-		got = frame_of(t.reply);
 		if (error == ETIMEDOUT)
 			tally->timeouts++;
-		else if (!error && same(&due, &got))
+		else if (!error)
 			tally->right++;
 		else
 			tally->wrong++;
@@ -147,11 +126,12 @@ LONG_TEST(load, sixteen_callers_never_get_each_others_replies)
 	struct rig rig = rig_open(115200, FIFO_PORT);
 	struct tally *tally = shared_memory(sizeof(*tally));
 	uint64_t seed = env_number("SEED", 1);
+	struct responder script = { .queues = true, .script = plan_reply, .context = &seed };
 	pid_t callers[CALLERS], device;
 	unsigned int killed;
 
 	sim_configure(rig.peer, FIFO_PORT);
-	device = SPAWN(serve(&rig));
+	device = responder_start(&script, rig.peer, 115200, shared_memory(sizeof(int)));
 	for (int i = 0; i < CALLERS; i++)
 		callers[i] = SPAWN(call(&rig, tally));
 	for (killed = 0; tally->right < TRANSACTIONS && !tally->wrong; killed++) {

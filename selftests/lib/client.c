@@ -22,30 +22,39 @@ enum answer client_ask(modbus_t *modbus, int start, int count)
 	return ANSWER_RIGHT;
 }
 
-/* Starts a device, which is listening when this returns. */
+/* Serves until the port is gone. @taken, unless NULL, is given each request before its reply. */
+int client_serve_map(modbus_t *modbus, modbus_mapping_t *map, void (*taken)(const uint8_t *request))
+{
+	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
+
+	for (;;) {
+		int len = modbus_receive(modbus, request);
+
+		if (len < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE)
+			return 1;
+		if (len <= 0)
+			continue;
+		if (taken)
+			taken(request);
+		modbus_reply(modbus, request, len, map);
+	}
+}
+
+/* Starts libmodbus as a slave, which is listening when this returns. */
 pid_t client_serve_with(const char *path, int address, int recovery)
 {
 	modbus_mapping_t *map = modbus_mapping_new(REGISTERS, 0, REGISTERS, 0);
 	modbus_t *modbus = client_open(path, address, 500);
-	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
-	pid_t pid = child();
+	pid_t pid;
 
-	if (pid) {
-		close(modbus_get_socket(modbus));
-		modbus_free(modbus);
-		modbus_mapping_free(map);
-		return pid;
-	}
-	MUST(!modbus_set_error_recovery(modbus, recovery));
+	MUST(map && !modbus_set_error_recovery(modbus, recovery));
 	for (int i = 0; i < REGISTERS; i++)
 		map->tab_registers[i] = FIRST_VALUE + i;
-	for (;;) {
-		int len = modbus_receive(modbus, request);
-
-		if (len > 0)
-			modbus_reply(modbus, request, len, map);
-		MUST(len >= 0 || errno == ETIMEDOUT || errno > MODBUS_ENOBASE);
-	}
+	pid = SPAWN(client_serve_map(modbus, map, NULL));
+	close(modbus_get_socket(modbus));
+	modbus_free(modbus);
+	modbus_mapping_free(map);
+	return pid;
 }
 
 pid_t client_serve(const char *path, int address)

@@ -18,6 +18,8 @@ enum answer { ANSWER_RIGHT, ANSWER_WRONG, ANSWER_NONE };
 
 modbus_t *client_open(const char *path, int address, unsigned int timeout_ms);
 enum answer client_ask(modbus_t *modbus, int start, int count);
+int client_serve_map(modbus_t *modbus, modbus_mapping_t *map,
+		     void (*taken)(const uint8_t *request));
 pid_t client_serve_with(const char *path, int address, int recovery);
 pid_t client_serve(const char *path, int address);
 

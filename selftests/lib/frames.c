@@ -47,6 +47,11 @@ struct frame numbered(uint8_t address, size_t len, uint32_t number)
 	return frame;
 }
 
+uint16_t word_at(const struct frame *frame, size_t offset)
+{
+	return frame->b[offset] << 8 | frame->b[offset + 1];
+}
+
 static void add_word(struct frame *frame, uint16_t word)
 {
 	MUST(frame->len + 2 + RTU_CRC_SIZE <= sizeof(frame->b));

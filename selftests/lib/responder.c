@@ -5,10 +5,9 @@
 #include "responder.h"
 #include "rig.h"
 
-/* The length of a request of function 3 or 6, and the least of any that is queued. */
+/* The length of a request of functions 1 to 6. */
 #define SHORT_REQUEST_LEN	8
-/* A device that queues gives up on the rest of a request after this long. */
-#define PATIENCE_MS		100
+#define DEFAULT_PATIENCE_MS	100
 
 static uint8_t own_address(const struct responder *device, uint8_t asked)
 {
@@ -20,11 +19,6 @@ static uint8_t own_address(const struct responder *device, uint8_t asked)
 static bool is_addressed(const struct responder *device, uint8_t asked)
 {
 	return asked == own_address(device, asked) || asked == ANY_ADDRESS;
-}
-
-uint16_t word_at(const struct frame *frame, size_t offset)
-{
-	return frame->b[offset] << 8 | frame->b[offset + 1];
 }
 
 uint64_t t35_time(unsigned int baud)
@@ -55,6 +49,8 @@ struct frame responder_reply(const struct responder *device, struct frame reques
 {
 	struct frame reply = { 2, { own_address(device, request.b[0]), request.b[1] } };
 
+	if (device->tables && (!request.b[0] || is_addressed(device, request.b[0])))
+		return tables_obey(device->tables, request);
 	if (!is_addressed(device, request.b[0]))
 		return NO_FRAME;
 	if (request.b[1] == 3)
@@ -95,14 +91,25 @@ static struct frame next_burst(int tty, uint64_t char_ns)
 
 static size_t request_len(const struct frame *heard)
 {
-	bool has_byte_count = heard->len > 6 && heard->b[1] == 16;
+	uint8_t function = heard->b[1];
 
-	return has_byte_count ? 9U + heard->b[6] : SHORT_REQUEST_LEN;
+	if (function == 15 || function == 16) {
+		unsigned int count = word_at(heard, 4);
+		unsigned int size = function == 15 ? (count + 7) / 8 : 2 * count;
+
+		return heard->len > 6 && heard->b[6] == size ? 9 + size : SHORT_REQUEST_LEN;
+	}
+	/* Any other is found only if it comes by itself. */
+	if (function > 6 && heard->len >= RTU_FRAME_MIN && !rtu_crc(heard->b, heard->len))
+		return heard->len;
+	return SHORT_REQUEST_LEN;
 }
 
 /* Finds the next request in the stream. @heard keeps the bytes that lie behind it. */
 static struct frame next_queued(const struct responder *device, int tty, struct frame *heard)
 {
+	int patience_ms = device->patience_ms ?: DEFAULT_PATIENCE_MS;
+
 	for (;;) {
 		size_t len = request_len(heard);
 		bool may_be_ours = !heard->len || !heard->b[0] || is_addressed(device, heard->b[0]);
@@ -114,7 +121,7 @@ static struct frame next_queued(const struct responder *device, int tty, struct 
 			return request;
 		}
 		if (may_be_ours && heard->len < len &&
-		    events(tty, POLLIN, heard->len ? PATIENCE_MS : -1)) {
+		    events(tty, POLLIN, heard->len ? patience_ms : -1)) {
 			ssize_t more = read(tty, heard->b + heard->len, RTU_FRAME_MAX);
 
 			MUST(more > 0);
@@ -161,6 +168,31 @@ static void answer(const struct responder *device, int tty, struct frame reply, 
 		MUST(!write_frame(tty, hex(mishap == MISHAP_STRAY_00_FF ? "ff" : "00")));
 }
 
+static void make_noise(int tty, const struct noise *noise)
+{
+	MUST(write(tty, noise->b, noise->len) == noise->len);
+}
+
+static void carry_out(const struct responder *device, int tty, unsigned int baud,
+		      struct frame reply, const struct plan *plan)
+{
+	if (plan->before.len)
+		make_noise(tty, &plan->before);
+	if (plan->mishap != MISHAP_SILENT)
+		answer(device, tty, reply, plan->mishap);
+	if (plan->mishap == MISHAP_DOUBLED) {
+		MUST(!tcdrain(tty));
+		sleep_ns(t35_time(baud) + device->delay_ms * MSEC);
+		answer(device, tty, reply, NO_MISHAP);
+	}
+	if (plan->behind.len) {
+		sleep_ns(plan->behind_ms * MSEC);
+		make_noise(tty, &plan->behind);
+	}
+	if (device->queues)
+		MUST(!tcdrain(tty));
+}
+
 /* @count is how many replies came before this one. */
 static struct plan plan_for(const struct responder *device, const struct frame *request, int count)
 {
@@ -181,6 +213,15 @@ static struct frame readdressed(struct frame reply, uint8_t address)
 	reply.len -= RTU_CRC_SIZE;
 	seal(&reply);
 	return reply;
+}
+
+static struct frame for_one_fewer(struct frame request)
+{
+	uint16_t count = word_at(&request, 4) - 1;
+
+	request.b[4] = count >> 8;
+	request.b[5] = count;
+	return request;
 }
 
 static int serve(const struct responder *device, int tty, unsigned int baud, int *obeyed)
@@ -205,11 +246,16 @@ static int serve(const struct responder *device, int tty, unsigned int baud, int
 		if (request.len < RTU_FRAME_MIN || rtu_crc(request.b, request.len))
 			continue;
 		reply = responder_reply(device, request);
-		*obeyed += reply.len || !request.b[0];
+		if (device->last_request)
+			*device->last_request = request;
+		if (!request.b[0] || is_addressed(device, request.b[0]))
+			__atomic_add_fetch(obeyed, 1, __ATOMIC_SEQ_CST);
 		if (!reply.len)
 			continue;
 
 		plan = plan_for(device, &request, count++);
+		if (plan.mishap == MISHAP_ONE_TOO_FEW)
+			reply = responder_reply(device, for_one_fewer(request));
 		if (plan.from)
 			reply = readdressed(reply, plan.from);
 		sleep_until(heard_ns + silence_ns + (device->delay_ms + plan.late_ms) * MSEC);
@@ -217,15 +263,7 @@ static int serve(const struct responder *device, int tty, unsigned int baud, int
 			MUST(!tcflush(tty, TCIFLUSH));
 			heard.len = 0;
 		}
-		if (plan.mishap != MISHAP_SILENT)
-			answer(device, tty, reply, plan.mishap);
-		if (plan.mishap == MISHAP_DOUBLED) {
-			MUST(!tcdrain(tty));
-			sleep_ns(t35_time(baud) + device->delay_ms * MSEC);
-			answer(device, tty, reply, NO_MISHAP);
-		}
-		if (device->queues)
-			MUST(!tcdrain(tty));
+		carry_out(device, tty, baud, reply, &plan);
 	}
 	return 1;
 }

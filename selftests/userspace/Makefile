@@ -25,6 +25,7 @@ SANITIZE	?= -fsanitize=address,undefined -fno-sanitize-recover=all
 FLAGS		= -std=gnu11 -Wall -Wextra $(CFLAGS) -D_GNU_SOURCE -MMD -MP \
 		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote $(TOP)/userspace/rtuctl \
 		  -iquote $(TOP)/selftests/lib -iquote $(TOP)/selftests/sim \
+		  -iquote $(TOP)/userspace/rtuctl/config \
 		  $(if $(KSELFTEST),-isystem $(KSELFTEST)) -DLIBRTU_VERSION='"test"' \
 		  -DTOP='"$(TOP)"' -DHOST_BIN='"$(abspath $(OBJ)/bin)"'
 
@@ -36,6 +37,8 @@ programs	= $(patsubst %.c,$(O)/%,$(wildcard $(1)_*.c))
 LIBRARY		:= $(call product,lib)
 PARTS		:= $(filter-out rtuctl/main.o,$(call product,rtuctl)) $(LIBRARY)
 HELPERS		:= command.o frames.o task.o records.o
+RIG		:= bus.o plant.o client.o port.o responder.o rig.o tables.o \
+		   $(patsubst %,rtuctl/%.o,config/keys config/rules text/out text/parse)
 HOST		:= $(call programs,host) $(call programs,after)
 GUEST		:= $(call programs,guest) $(call programs,counted) $(call programs,hosted)
 FUZZ		:= $(call programs,fuzz)
@@ -77,8 +80,7 @@ $(O)/host_manual: $(OBJ)/host/module_settings.o $(TOP)/selftests/host/kernel.c
 $(HOST): $(O)/%: $(OBJ)/host/%.o $(OBJ)/host/parts.a
 	$(CC) $(CFLAGS) $(SANITIZE) -o $@ $^ -pthread
 
-$(GUEST): $(O)/%: $(OBJ)/guest/%.o \
-		  $(addprefix $(OBJ)/guest/,bus.o device.o plant.o $(HELPERS) $(LIBRARY))
+$(GUEST): $(O)/%: $(addprefix $(OBJ)/guest/,%.o $(RIG) $(HELPERS) $(LIBRARY))
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -pthread -lmodbus
 
 $(FUZZ): $(O)/%: $(OBJ)/fuzz/%.o $(addprefix $(OBJ)/fuzz/,$(PARTS))

@@ -10,7 +10,9 @@
 #include <unistd.h>
 
 #include "bus.h"
+#include "responder.h"
 
+#define BAUD		115200
 #define LOOK_AGAIN_US	2000
 
 bool bus_open(struct bus *bus)
@@ -52,12 +54,31 @@ bool bus_with_devices(struct bus *bus)
 	return bus_open(bus) && bus_start(bus);
 }
 
+/* A pty takes no time, so a reply waits as if its request had been sent at %BAUD. */
+static struct plan plan_reply(void *context __attribute__((unused)), const struct frame *request)
+{
+	return (struct plan) {
+		.mishap = request->b[0] == DEVICE_WRONG ? MISHAP_ONE_TOO_FEW : NO_MISHAP,
+		.late_ms = request->len * char_time(BAUD) / MSEC,
+	};
+}
+
 bool bus_start(struct bus *bus)
 {
+	struct responder devices = {
+		.address = EVERY_ADDRESS,
+		.delay_ms = 2,
+		.patience_ms = PATIENT_MS,
+		.queues = true,
+		.tables = tables_new(),
+		.script = plan_reply,
+	};
+
 	if (!start_attach(bus))
 		return false;
 	bus->log = shared_memory(sizeof(*bus->log));
-	bus->devices = SPAWN((device_serve(bus->master, bus->log), 0));
+	devices.last_request = &bus->log->last;
+	bus->devices = responder_start(&devices, dup(bus->master), BAUD, &bus->log->requests);
 	return true;
 }
 
@@ -93,14 +114,13 @@ bool bus_inject(struct bus *bus, const char *digits, bool with_crc)
 	return good;
 }
 
-bool bus_saw(struct bus *bus, unsigned int requests, const char *digits)
+bool bus_saw(struct bus *bus, int requests, const char *digits)
 {
 	struct frame want = sealed(digits);
 
 	while (__atomic_load_n(&bus->log->requests, __ATOMIC_SEQ_CST) < requests)
 		usleep(LOOK_AGAIN_US);
-	return bus->log->requests == requests && bus->log->len == want.len &&
-	       !memcmp(bus->log->last, want.b, want.len);
+	return bus->log->requests == requests && same(&bus->log->last, &want);
 }
 
 const char *json(const char *text)

@@ -44,10 +44,6 @@ FIXTURE_SETUP(wire)
 	ASSERT_TRUE(bus_open_wired(&bus, "/dev/ttySIM0", "/dev/ttySIM1"));
 	plug_in(bus.master, BYTE_PORT);
 	ASSERT_TRUE(bus_start(&bus));
-	/* The devices do not recover from garbage, so n_rtu keeps it from them. */
-	stop(bus.devices);
-	ASSERT_EQ(0, ioctl(bus.master, TIOCSETD, &(int){ RTU_LDISC }));
-	bus.devices = SPAWN((device_serve(bus.master, bus.log), 0));
 	use_hardware(BYTE_PORT);
 }
 

@@ -94,7 +94,7 @@ TEST_F(devices, get_a_pasted_crc_once)
 	EXPECT_TRUE(bus_saw(&bus, 2, "01 41 05"));
 	/* Here the value only happens to be the CRC of what stands before it. */
 	EXPECT_RUN(0, SEND "$(rtuctl crc 01 06 0001)");
-	EXPECT_EQ(8U, bus.log->len);
+	EXPECT_EQ(8U, bus.log->last.len);
 }
 
 TEST_F(devices, get_a_plain_frame)

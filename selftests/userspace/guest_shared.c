@@ -59,7 +59,7 @@ TEST_F_TIMEOUT(shared, port_gives_every_master_its_own_answers, 240)
 			ASSERT_TRUE(contains(readers[reader].out, want));
 		}
 	}
-	EXPECT_EQ(SHARED_FRAMES / 2U, bus.log->requests);
+	EXPECT_EQ(SHARED_FRAMES / 2, bus.log->requests);
 	EXPECT_EQ(0, finish_by(&dump, SIGINT));
 	EXPECT_EQ(0, occurrences(dump.err, "lost"));
 }

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Real libmodbus devices on one wire.
+ * Meters on one wire, which a process carries between their ptys.
  */
-#include <errno.h>
-#include <modbus/modbus.h>
-#include <poll.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <termios.h>
-#include <unistd.h>
 
+#include "client.h"
 #include "plant.h"
+#include "responder.h"
 
-#define THINK_US	15000	/* a pty takes no time for the request */
-#define LATE_US		450000
+#define METER_BAUD	115200
+#define THINK_MS	15	/* a pty takes no time for the request */
+#define LATE_MS		435
 #define PORT		0
 #define SPARE		1
 #define FIRST_METER	2
@@ -23,58 +20,67 @@ struct wire_log *wire_log;
 
 struct wire {
 	struct pollfd ends[FIRST_METER + METERS_MAX];
-	enum meter_fault faults[FIRST_METER + METERS_MAX];
 	size_t count;
 	char line_file[64];
 	const char *line;
 	bool echo;
 };
 
-static void serve(const char *tty, const struct meter *meter, int ready)
+static void think(const uint8_t *request)
+{
+	wire_log->writes += request[1] > RTU_INPUT_REGISTERS;
+	sleep_ns(THINK_MS * MSEC);
+}
+
+static void start_sound_meter(const char *tty, unsigned int address)
 {
 	modbus_mapping_t *map = modbus_mapping_new(METER_ITEMS, METER_ITEMS, METER_ITEMS,
 						   METER_ITEMS);
-	modbus_t *modbus = modbus_new_rtu(tty, 9600, 'N', 8, 1);
-	uint8_t request[MODBUS_RTU_MAX_ADU_LENGTH];
+	modbus_t *modbus = modbus_new_rtu(tty, METER_BAUD, 'N', 8, 1);
 
-	if (!map || !modbus || modbus_set_slave(modbus, meter->address) || modbus_connect(modbus))
-		abort();
+	MUST(map && modbus && !modbus_set_slave(modbus, address) && !modbus_connect(modbus));
 	for (int i = 0; i < METER_ITEMS; i++) {
-		map->tab_registers[i] = 1000 * meter->address + i;
+		map->tab_registers[i] = 1000 * address + i;
 		map->tab_input_registers[i] = i;
 	}
-	close(ready);
-	for (;;) {
-		int len = modbus_receive(modbus, request);
+	SPAWN(client_serve_map(modbus, map, think));
+	close(modbus_get_socket(modbus));
+}
 
-		if (len < 0 && errno != ETIMEDOUT && errno < MODBUS_ENOBASE)
-			_exit(0);
-		if (len <= 0)
-			continue;
-		wire_log->writes += request[1] > RTU_INPUT_REGISTERS;
-		usleep(meter->fault == METER_LATE ? LATE_US : THINK_US);
-		modbus_reply(modbus, request, len, map);
-		if (meter->fault == METER_DOUBLED) {
-			usleep(THINK_US);
-			modbus_reply(modbus, request, len, map);
-		}
-	}
+/* A faulty meter's script. */
+static struct plan plan_reply(void *plan, const struct frame *request)
+{
+	wire_log->writes += request->b[1] > RTU_INPUT_REGISTERS;
+	return *(struct plan *)plan;
+}
+
+static void start_faulty_meter(const char *tty, const struct meter *meter)
+{
+	struct plan plans[] = {
+		[METER_DAMAGED] = { .mishap = MISHAP_DAMAGED },
+		[METER_LATE] = { .late_ms = LATE_MS },
+		[METER_DOUBLED] = { .mishap = MISHAP_DOUBLED },
+	};
+	struct responder device = {
+		.address = meter->address,
+		.delay_ms = THINK_MS,
+		.queues = true,
+		.tables = tables_new(),
+		.script = plan_reply,
+		.context = &plans[meter->fault],
+	};
+
+	responder_start(&device, open(tty, O_RDWR | O_NOCTTY), METER_BAUD,
+			shared_memory(sizeof(int)));
 }
 
 /* Gives the tty's path. The tty stays open here, or its far end would hang up. */
-static const char *add_end(struct wire *wire, enum meter_fault fault)
+static const char *add_end(struct wire *wire)
 {
-	int master = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC | O_NONBLOCK), tty;
-	struct termios termios;
+	int master, tty = open_pty(&master, METER_BAUD);
 
-	if (master < 0 || unlockpt(master))
-		abort();
-	tty = open(ptsname(master), O_RDWR | O_NOCTTY | O_CLOEXEC);
-	if (tcgetattr(tty, &termios))
-		abort();
-	cfmakeraw(&termios);
-	tcsetattr(tty, TCSANOW, &termios);
-	wire->faults[wire->count] = fault;
+	MUST(!fcntl(tty, F_SETFD, FD_CLOEXEC) && !fcntl(master, F_SETFD, FD_CLOEXEC));
+	set_blocking(master, false);
 	wire->ends[wire->count++] = (struct pollfd){ .fd = master, .events = POLLIN };
 	return ptsname(master);
 }
@@ -94,8 +100,6 @@ static void carry(const struct wire *wire, size_t from)
 		_exit(0);
 	if (from == PORT)
 		wire_log->bytes += len;
-	if (wire->faults[from] == METER_DAMAGED)
-		clear[len - 1] ^= 0x10;
 	for (ssize_t i = 0; i < len; i++)
 		garbled[i] = clear[i] << 3 | 0x86;
 	for (size_t to = 0; to < wire->count; to++) {
@@ -112,24 +116,17 @@ bool plant_start(struct bus *bus, const char *line, bool echo, const struct mete
 {
 	struct wire wire = { .ends = { { bus->master, POLLIN, 0 } }, .count = SPARE,
 			     .line = line, .echo = echo };
-	int ready[2];
-	char none;
 
 	wire_log = shared_memory(sizeof(*wire_log));
-	if (pipe2(ready, O_CLOEXEC))
-		return false;
 	snprintf(wire.line_file, sizeof(wire.line_file), "/sys/class/rtu/rtu%d/line",
 		 rtu_find(bus->port));
-	setenv("FAR", add_end(&wire, METER_SOUND), 1);
+	setenv("FAR", add_end(&wire), 1);
 	for (; meters->address; meters++) {
-		const char *tty = add_end(&wire, meters->fault);
-
-		if (!child())
-			serve(tty, meters, ready[1]);
+		if (meters->fault)
+			start_faulty_meter(add_end(&wire), meters);
+		else
+			start_sound_meter(add_end(&wire), meters->address);
 	}
-	close(ready[1]);
-	if (read(ready[0], &none, 1))
-		return false;
 	bus->devices = child();
 	while (!bus->devices && poll(wire.ends, wire.count, -1) > 0)
 		for (size_t from = 0; from < wire.count; from++)

@@ -9,7 +9,10 @@
 
 enum meter_fault { METER_SOUND, METER_DAMAGED, METER_LATE, METER_DOUBLED };
 
-/* A libmodbus device. Holding register i is 1000 * address + i, and input register i is i. */
+/*
+ * Holding register i is 1000 * address + i. A sound meter is libmodbus, so that rtuctl
+ * meets a slave that is not ours, and its input register i is i. A faulty one is a responder.
+ */
 struct meter {
 	unsigned int address;
 	enum meter_fault fault;
