@@ -6,7 +6,8 @@
 #include <sys/timerfd.h>
 
 #include "responder.h"
-#include "shared_bus.h"
+#include "responder.h"
+#include "shared_node.h"
 
 /* A reply takes 390 ms. */
 #define BAUD		2400

@@ -7,7 +7,8 @@
 
 #include "responder.h"
 #include "rig.h"
-#include "shared_bus.h"
+#include "responder.h"
+#include "shared_node.h"
 
 /* A reply then takes 143 ms, so the timer fires during each. */
 #define BAUD		9600

@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
 #include "traffic.h"
 
 /* Longer than any verdict takes on the slowest line of a trace. */

@@ -7,9 +7,8 @@
 #define TEST_SHARED_BUS_H
 
 #include "responder.h"
-#include "rig.h"
+#include "shared_node.h"
 
-#define SHARED_BAUD	19200
 #define MASTERS_MAX	128
 
 /* Every other address answers reads of holding registers. */
@@ -58,12 +57,6 @@ struct master {
 };
 
 #define ENDLESS		(~0U)
-
-const char *node_path(int tty);
-int node_open(int tty);
-void node_send(int node, struct frame frame);
-bool says_gone(int error);
-struct rtu_user user_of(int rtu, enum rtu_face face, unsigned int nth);
 
 struct bus *bus_open(unsigned int baud, struct sim_config config);
 void bus_close(struct bus *bus);

@@ -7,7 +7,7 @@
 #include <kselftest_harness.h>
 
 #include "client.h"
-#include "shared_bus.h"
+#include "shared_node.h"
 
 /* This is the real clock, and the host may stop the wire at any time. */
 #define PATIENCE_MS	60000

@@ -4,7 +4,8 @@
  */
 #include <kselftest_harness.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
+#include "sick_bus.h"
 
 #define TO_ABSENT	sealed("63 03 0000 0001")
 
@@ -14,68 +15,72 @@
 
 #define OPEN_KIB_MAX	8
 
+/* The bystander and each victim ask the same device for as many registers. */
+static const struct poller busy = { .registers = 10 };
+
 FIXTURE(victim) {
-	struct bus *bus;
-	pid_t bystander;
+	struct sick_bus *bus;
+	struct sick_device *device;
+	struct poller *bystander;
 };
 
 FIXTURE_SETUP(victim)
 {
-	self->bus = bus_open(SHARED_BAUD, BYTE_PORT);
-	self->bystander = bus_start(self->bus, (struct master) { 0, 1, 10, ENDLESS });
+	self->bus = sick_bus_open(BYTE_PORT);
+	self->device = sick_bus_add_device(self->bus, 0);
+	self->bystander = sick_bus_add_poller(self->bus, busy);
 }
 
 FIXTURE_TEARDOWN(victim)
 {
-	struct bus *bus = self->bus;
-	unsigned int before = bus->tally[0].right;
+	unsigned int before = self->bystander->polls.right;
+	int rtu = open_rtu(self->bus->tty, O_RDWR);
+	struct polls all;
 
 	sleep_ns(2 * SEC);
-	stop(self->bystander);
-	EXPECT_LT(before, bus->tally[0].right);
-	EXPECT_EQ(0, bus->tally[0].failed);
-	EXPECT_EQ(0, bus_total(bus, 2).wrong);
-	EXPECT_EQ(0, bus->garbled);
-	EXPECT_EQ(0, user_of(bus->rig.rtu, RTU_FACE_SHARED, 0).age_ns);
-	bus_close(bus);
-}
-
-/* It asks the same device for as many registers as the bystander does. */
-static pid_t start_victim(struct bus *bus)
-{
-	return bus_start(bus, (struct master) { 1, 1, 10, ENDLESS });
+	all = sick_bus_finish(self->bus);
+	EXPECT_LT(before, self->bystander->polls.right);
+	EXPECT_EQ(0, self->bystander->polls.failed);
+	EXPECT_EQ(0, all.wrong);
+	EXPECT_EQ(0, self->device->skipped);
+	EXPECT_EQ(0, user_of(rtu, RTU_FACE_SHARED, 0).age_ns);
+	close(rtu);
+	sick_bus_close(self->bus);
 }
 
 LONG_TEST(victim, killed_at_any_moment_harms_nobody)
 {
+	unsigned int right = 0;
+
 	for (int moment = 0; moment < MOMENTS; moment++) {
-		pid_t victim = start_victim(self->bus);
+		struct poller *victim = sick_bus_add_poller(self->bus, busy);
 
 		sleep_ns(100 * MSEC + moment * MOMENT_NS);
-		stop(victim);
+		right += poller_finish(victim).right;
 	}
-	EXPECT_LT(0, self->bus->tally[1].right);
+	EXPECT_LT(0, right);
 }
 
 LONG_TEST(victim, stopped_at_any_moment_holds_up_nobody_and_goes_on)
 {
-	struct bus *bus = self->bus;
-	pid_t victim = start_victim(bus);
+	struct poller *victim = sick_bus_add_poller(self->bus, busy);
+	struct polls all;
 
 	for (int moment = 0; moment < MOMENTS; moment++) {
 		unsigned int before;
 
 		sleep_ns(100 * MSEC + moment * MOMENT_NS);
-		kill(victim, SIGSTOP);
-		before = bus->tally[0].right;
+		kill(victim->pid, SIGSTOP);
+		before = self->bystander->polls.right;
 		sleep_ns(200 * MSEC);
-		EXPECT_LT(before + 4, bus->tally[0].right);
-		kill(victim, SIGCONT);
+		EXPECT_LT(before + 4, self->bystander->polls.right);
+		kill(victim->pid, SIGCONT);
 	}
-	stop(victim);
-	EXPECT_LT(MOMENTS, bus->tally[1].right);
-	EXPECT_EQ(0, bus->tally[1].failed);
-	EXPECT_GE(bus->tally[1].right + 1, bus->tally[1].timely);
+	all = poller_finish(victim);
+	EXPECT_LT(MOMENTS, all.right);
+	EXPECT_EQ(0, all.failed);
+	/* Nothing was sent twice. Each of the two may have had one request under way. */
+	EXPECT_GE(all.right + self->bystander->polls.right + 2, (unsigned int)self->device->obeyed);
 }
 
 static int write_until_signal(int node, int flags)

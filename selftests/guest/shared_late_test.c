@@ -5,7 +5,7 @@
  */
 #include <kselftest_harness.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
 
 #define LATE_REPLY	sealed("01 03 04 dead beef")
 

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
 
 #define NOBODY	65534
 

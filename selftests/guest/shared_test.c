@@ -7,7 +7,9 @@
 #include <sys/epoll.h>
 #include <sys/resource.h>
 
-#include "shared_bus.h"
+#include "poller.h"
+#include "responder.h"
+#include "shared_node.h"
 
 /* When a part of a frame is dropped, if nothing follows it. */
 #define PIECE_MS	500
@@ -414,13 +416,18 @@ TEST_F(node, sends_a_request_of_300_bytes)
 /* The reply takes over two seconds, and libmodbus waits half a second for its first byte. */
 TEST(a_timeout_need_cover_only_the_first_byte)
 {
-	struct bus *bus = bus_open(1200, BYTE_PORT);
-	pid_t second = bus_start(bus, (struct master) { 1, 1, 125, 2 });
+	struct poller *pollers = shared_memory(2 * sizeof(*pollers));
+	struct rig rig = rig_open(1200, BYTE_PORT);
+	struct responder device = { .queues = true };
 
-	bus_poll(bus, bus->node, (struct master) { 0, 1, 125, 2 });
-	EXPECT_EQ(0, outcome(second));
-	EXPECT_EQ(4, bus_total(bus, 2).right);
-	bus_close(bus);
+	responder_start(&device, rig.peer, 1200, shared_memory(sizeof(int)));
+	for (int i = 0; i < 2; i++) {
+		pollers[i] = (struct poller) { .path = node_path(rig.tty), .registers = 125,
+					       .rounds = 2, .first_register = i * POLLER_RANGE };
+		poller_start(&pollers[i]);
+	}
+	for (int i = 0; i < 2; i++)
+		EXPECT_EQ(2, poller_finish(&pollers[i]).right);
 }
 
 TEST_F(node, drops_what_is_no_frame_when_a_frame_follows)

@@ -5,28 +5,33 @@
  */
 #include <kselftest_harness.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
+#include "sick_bus.h"
 
-#define TO_ABSENT	sealed("63 03 0000 0001")
-#define TO_PRESENT	sealed("01 03 0000 0001")
-#define ITS_REPLY	sealed("01 03 02 03e8")
+#define TO_ABSENT	read_request(FIRST_ABSENT, 0, 1)
+#define TO_PRESENT	read_request(1, 0, 1)
+#define ITS_REPLY	read_reply(1, 0, 1)
 
 FIXTURE(turns) {
-	struct bus *bus;
+	struct sick_bus *bus;
+	struct sick_device *devices;
 	int tty, rtu;
 };
 
 FIXTURE_SETUP(turns)
 {
-	self->bus = bus_open(SHARED_BAUD, BYTE_PORT);
-	self->tty = self->bus->rig.tty;
-	self->rtu = self->bus->rig.rtu;
+	self->bus = sick_bus_open(BYTE_PORT);
+	self->devices = sick_bus_add_device(self->bus, 0);
+	self->devices->responder.address = EVERY_ADDRESS;
+	self->tty = self->bus->tty;
+	self->rtu = open_rtu(self->tty, O_RDWR);
 }
 
 FIXTURE_TEARDOWN(turns)
 {
-	EXPECT_EQ(0, self->bus->garbled);
-	bus_close(self->bus);
+	EXPECT_EQ(0, self->devices->skipped);
+	close(self->rtu);
+	sick_bus_close(self->bus);
 }
 
 /* How long a request waits for the bus. */
@@ -49,8 +54,8 @@ TEST_F(turns, waiting_does_not_count_against_a_timeout)
 	uint64_t start_ns = now_ns();
 
 	sleep_ns(50 * MSEC);
-	bus_poll(self->bus, self->bus->node, (struct master) { 0, 1, 10, 1 });
-	EXPECT_EQ(1, self->bus->tally[0].right);
+	sick_bus_add_poller(self->bus, (struct poller) { .rounds = 1 });
+	EXPECT_EQ(1, sick_bus_finish(self->bus).right);
 	EXPECT_LT(3 * SEC, now_ns() - start_ns);
 	EXPECT_EQ(ETIMEDOUT, outcome(caller));
 }
@@ -101,7 +106,7 @@ TEST_F(turns, the_next_request_frees_the_bus_after_the_guard_if_the_device_lives
 
 	node_send(node, read_request(2, 0, 1));
 	EXPECT_NE(0, read_frame(node, SETTLE_MS).len);
-	self->bus->late_every = 2;
+	self->devices->next.late_ms = 600;
 	node_send(node, read_request(2, 0, 1));
 	sleep_ns(50 * MSEC);
 	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(node));
@@ -118,118 +123,67 @@ TEST_F(turns, a_program_that_never_gives_up_holds_the_bus_for_a_bounded_time)
 	EXPECT_FRAME(NO_FRAME, read_frame(first, 0));
 }
 
-/*
- * Taking turns by requests would give each of the others one poll for every
- * timeout: 27 in this time. A third of the bus is worth about 300.
- */
-LONG_TEST(turns, polling_an_absent_device_starves_nobody)
-{
-	struct bus *bus = self->bus;
-	pid_t masters[] = {
-		bus_start(bus, (struct master) { 0, 1, 10, ENDLESS }),
-		bus_start(bus, (struct master) { 1, 2, 10, ENDLESS }),
-		bus_start(bus, (struct master) { 2, ABSENT, 10, ENDLESS }),
-	};
-
-	sleep_ns(20 * SEC);
-	for (size_t i = 0; i < ARRAY_SIZE(masters); i++)
-		stop(masters[i]);
-	TH_LOG("%u and %u polls, beside %u in vain", bus->tally[0].right, bus->tally[1].right,
-	       bus->tally[2].failed);
-	EXPECT_LT(240, bus->tally[0].right);
-	EXPECT_LT(240, bus->tally[1].right);
-	EXPECT_LT(4, bus->tally[2].failed);
-	EXPECT_EQ(0, bus_total(bus, 2).failed + bus_total(bus, 2).wrong);
-}
-
-/* As one mbpoll after the other does. Each is a new open, with no time to its name. */
-LONG_TEST(turns, opening_anew_for_each_poll_in_vain_starves_nobody)
-{
-	struct bus *bus = self->bus;
-	pid_t steady = bus_start(bus, (struct master) { 0, 1, 10, ENDLESS });
-
-	for (int i = 0; i < 10; i++)
-		bus_poll(bus, bus->node, (struct master) { 1, ABSENT, 10, 1 });
-	stop(steady);
-	TH_LOG("%u polls, beside %u in vain", bus->tally[0].right, bus->tally[1].failed);
-	EXPECT_LE(9, bus->tally[0].right);
-	EXPECT_EQ(0, bus->tally[0].failed + bus->tally[0].wrong);
-}
-
 /* With t3.5 twice, the exchanges take 22 and 270 characters. */
 LONG_TEST(turns, short_and_long_exchanges_get_the_same_time)
 {
-	struct bus *bus = self->bus;
-	pid_t masters[] = {
-		bus_start(bus, (struct master) { 0, 1, 1, ENDLESS }),
-		bus_start(bus, (struct master) { 1, 1, 1, ENDLESS }),
-		bus_start(bus, (struct master) { 2, 1, 125, ENDLESS }),
-	};
-	const unsigned int chars[] = { 22, 22, 270 }, third = 10 * SEC / bus->rig.char_ns / 3;
+	const unsigned int registers[] = { 1, 1, 125 }, chars[] = { 22, 22, 270 };
+	const unsigned int third = 10 * SEC / char_time(SICK_BAUD) / 3;
+	struct sick_bus *bus = self->bus;
 
+	for (size_t i = 0; i < ARRAY_SIZE(registers); i++)
+		sick_bus_add_poller(bus, (struct poller) { .registers = registers[i] });
 	sleep_ns(10 * SEC);
-	for (size_t i = 0; i < ARRAY_SIZE(masters); i++)
-		stop(masters[i]);
-	for (size_t i = 0; i < ARRAY_SIZE(masters); i++)
-		EXPECT_BETWEEN(third * 3 / 4, third * 5 / 4, bus->tally[i].right * chars[i]);
+	sick_bus_finish(bus);
+	for (size_t i = 0; i < ARRAY_SIZE(registers); i++)
+		EXPECT_BETWEEN(third * 3 / 4, third * 5 / 4,
+			       bus->pollers[i].polls.right * chars[i]);
 }
 
 LONG_TEST(turns, time_spent_idle_buys_no_monopoly)
 {
-	struct bus *bus = self->bus;
+	struct poller busy = { .registers = 1 };
+	struct poller *watched = sick_bus_add_poller(self->bus, busy);
 	int rested = node_open(self->tty);
-	pid_t masters[] = {
-		bus_start(bus, (struct master) { 1, 1, 1, ENDLESS }),
-		bus_start(bus, (struct master) { 2, 1, 1, ENDLESS }),
-	};
 	unsigned int before;
 
-	sleep_ns(10 * SEC);
-	before = bus->tally[1].right;
-	for (int i = 0; i < 200; i++) {
+	sick_bus_add_poller(self->bus, busy);
+	sleep_ns(5 * SEC);
+	before = watched->polls.right;
+	for (int i = 0; i < 100; i++) {
 		node_send(rested, TO_PRESENT);
 		EXPECT_FRAME(ITS_REPLY, read_frame(rested, SETTLE_MS));
 	}
-	EXPECT_LT(100, bus->tally[1].right - before);
-	stop(masters[0]);
-	stop(masters[1]);
+	EXPECT_LT(50, watched->polls.right - before);
 }
 
 static int call_many_times(int rtu, int rounds)
 {
-	struct frame due = ITS_REPLY;
+	struct rig rig = { .rtu = rtu };
+	int error = 0;
 
-	while (rounds--) {
-		struct rtu_transaction t;
-		struct frame got;
-
-		if (transact(rtu, TO_PRESENT, 500, &t))
-			return 1;
-		got = frame_of(t.reply);
-		if (!same(&due, &got))
-			return 2;
-	}
-	return 0;
+	while (rounds-- && !error)
+		error = ask_for(&rig, TO_PRESENT, 500, ITS_REPLY);
+	return error;
 }
 
 LONG_TEST(turns, all_three_faces_share_the_bus_and_a_tap_sees_it_all)
 {
 	const unsigned int rounds = 40;
-	struct bus *bus = self->bus;
+	struct poller poller = { .registers = 1, .rounds = rounds };
 	unsigned int records[3] = {};
-	pid_t users[4];
+	pid_t transactor;
 
-	want_records(self->rtu, RTU_WANT_RX | RTU_WANT_TX | RTU_WANT_REJECT);
-	users[0] = bus_start(bus, (struct master) { 1, 1, 1, rounds });
-	users[1] = bus_start(bus, (struct master) { 2, 1, 1, rounds });
-	users[2] = SPAWN(bus_poll(bus, "/dev/ttySIM0", (struct master) { 3, 1, 1, rounds }));
-	users[3] = SPAWN(call_many_times(open_rtu(self->tty, O_WRONLY), rounds));
+	want_records(self->rtu, WANT_ALL);
+	sick_bus_add_poller(self->bus, poller);
+	sick_bus_add_poller(self->bus, poller);
+	poller.path = SICK_TTY;
+	sick_bus_add_poller(self->bus, poller);
+	transactor = SPAWN(call_many_times(open_rtu(self->tty, O_WRONLY), rounds));
 	for (struct rtu_record record; (record = read_record(self->rtu, 1000)).len;)
 		records[record.type]++;
-	for (size_t i = 0; i < ARRAY_SIZE(users); i++)
-		EXPECT_EQ(0, outcome(users[i]));
 
-	EXPECT_EQ(3 * rounds, bus_total(bus, 4).right);
+	EXPECT_EQ(0, outcome(transactor));
+	EXPECT_EQ(3 * rounds, sick_bus_finish(self->bus).right);
 	EXPECT_EQ(4 * rounds, records[RTU_RECORD_TX]);
 	EXPECT_EQ(4 * rounds, records[RTU_RECORD_RX]);
 	EXPECT_EQ(0, records[RTU_RECORD_REJECT]);

@@ -7,7 +7,7 @@
 
 #include "client.h"
 #include "rig.h"
-#include "shared_bus.h"
+#include "shared_node.h"
 
 #define ADAPTER		"/dev/ttyUSB0"
 #define TRANSFER_NS	(14 * MSEC)

@@ -6,7 +6,7 @@
 
 #include <kselftest_harness.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
 #include "sick_bus.h"
 
 #define TRACING	"/sys/kernel/debug/tracing/"

@@ -4,7 +4,7 @@
  */
 #include <kselftest_harness.h>
 
-#include "shared_bus.h"
+#include "shared_node.h"
 
 #define PATIENCE_MS	20000
 #define LATENCY_TIMER	"/sys/class/tty/ttyUSB0/device/latency_timer"

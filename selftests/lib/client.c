@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "client.h"
 
-modbus_t *client_open(const char *path, int address, unsigned int timeout_ms)
+modbus_t *client_open_at(const char *path, unsigned int baud, int address, unsigned int timeout_ms)
 {
-	modbus_t *modbus = modbus_new_rtu(path, 19200, 'E', 8, 1);
+	modbus_t *modbus = modbus_new_rtu(path, baud, 'E', 8, 1);
 
 	MUST(modbus && !modbus_set_slave(modbus, address) && !modbus_connect(modbus));
 	MUST(!modbus_set_response_timeout(modbus, timeout_ms / 1000, timeout_ms % 1000 * 1000));
 	return modbus;
+}
+
+modbus_t *client_open(const char *path, int address, unsigned int timeout_ms)
+{
+	return client_open_at(path, CLIENT_BAUD, address, timeout_ms);
 }
 
 enum answer client_ask(modbus_t *modbus, int start, int count)

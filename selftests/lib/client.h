@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * libmodbus at 19200 8E1, used as its manual shows.
+ * libmodbus at 8E1, used as its manual shows.
  */
 #ifndef TEST_CLIENT_H
 #define TEST_CLIENT_H
@@ -9,6 +9,7 @@
 
 #include "port.h"
 
+#define CLIENT_BAUD	19200
 #define REGISTERS	300
 
 #define NO_RECOVERY	MODBUS_ERROR_RECOVERY_NONE
@@ -16,6 +17,7 @@
 
 enum answer { ANSWER_RIGHT, ANSWER_WRONG, ANSWER_NONE };
 
+modbus_t *client_open_at(const char *path, unsigned int baud, int address, unsigned int timeout_ms);
 modbus_t *client_open(const char *path, int address, unsigned int timeout_ms);
 enum answer client_ask(modbus_t *modbus, int start, int count);
 int client_serve_map(modbus_t *modbus, modbus_mapping_t *map,

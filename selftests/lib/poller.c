@@ -17,7 +17,7 @@ static struct connection connect_to(const struct poller *poller)
 
 	switch (poller->kind) {
 	case LIBMODBUS_RTU:
-		connection.modbus = client_open(poller->path, poller->address, ms);
+		connection.modbus = client_open_at(poller->path, poller->baud, poller->address, ms);
 		break;
 	case LIBMODBUS_TCP:
 		connection.modbus = modbus_new_tcp("127.0.0.1", GATEWAY_PORT);
@@ -42,6 +42,18 @@ static void disconnect(struct connection connection)
 	}
 }
 
+static enum answer ask_for_zeros(modbus_t *modbus, int start, int count)
+{
+	uint16_t values[MODBUS_MAX_READ_REGISTERS];
+
+	if (modbus_read_registers(modbus, start, count, values) != count)
+		return ANSWER_NONE;
+	for (int i = 0; i < count; i++)
+		if (values[i])
+			return ANSWER_WRONG;
+	return ANSWER_RIGHT;
+}
+
 static enum answer ask(const struct poller *poller, struct connection connection,
 		       unsigned int round)
 {
@@ -54,6 +66,8 @@ static enum answer ask(const struct poller *poller, struct connection connection
 		MUST(!modbus_set_slave(connection.modbus, address));
 		if (poller->flushes)
 			modbus_flush(connection.modbus);
+		if (poller->zeros)
+			return ask_for_zeros(connection.modbus, start, poller->registers);
 		return client_ask(connection.modbus, start, poller->registers);
 	}
 	if (transact(connection.rtu, read_request(address, start, poller->registers),
@@ -109,6 +123,7 @@ void poller_start(struct poller *poller)
 {
 	pid_t pid;
 
+	poller->baud = poller->baud ?: CLIENT_BAUD;
 	poller->address = poller->address ?: 1;
 	poller->devices = poller->devices ?: 1;
 	poller->registers = poller->registers ?: 2;

@@ -35,7 +35,8 @@ struct polls {
 /**
  * struct poller - how it polls; a field that is 0 has the default in brackets
  * @kind: through what
- * @path: what it opens, at 19200 8E1
+ * @path: what it opens, at 8E1
+ * @baud: its speed (%CLIENT_BAUD)
  * @address: the device (1)
  * @devices: it takes turns among so many, from @address up (1)
  * @registers: how many it reads (2)
@@ -44,6 +45,7 @@ struct polls {
  * @rounds: it ends after so many polls (never)
  * @reopens: it opens the port for each poll
  * @flushes: it discards its input before each poll
+ * @zeros: every register reads 0; only for libmodbus
  * @signal_ms: it gets a signal this often, whose handler has SA_RESTART (never)
  * @first_register: where its range begins
  * @pid: its process
@@ -52,8 +54,8 @@ struct polls {
 struct poller {
 	enum poller_kind kind;
 	const char *path;
-	unsigned int address, devices, registers, timeout_ms, pause_ms, rounds;
-	bool reopens, flushes;
+	unsigned int baud, address, devices, registers, timeout_ms, pause_ms, rounds;
+	bool reopens, flushes, zeros;
 	unsigned int signal_ms;
 	unsigned int first_register;
 	pid_t pid;

@@ -41,7 +41,7 @@ static struct plan plan_reply(void *context, const struct frame *request)
 	struct sick_device *device = context;
 	struct plan plan = device->next;
 
-	if (device->silent)
+	if (device->silent || request->b[0] >= FIRST_ABSENT)
 		return (struct plan) { .mishap = MISHAP_SILENT };
 	if (request->b[1] == 6)
 		device->written[word_at(request, 4)]++;
@@ -65,6 +65,7 @@ struct sick_device *sick_bus_add_device(struct sick_bus *bus, unsigned int delay
 		.queues = true,
 		.script = plan_reply,
 		.context = device,
+		.skipped = &device->skipped,
 	};
 	pid = responder_start(&device->responder, sim_open(address, SICK_BAUD, FRAME_PORT),
 			      SICK_BAUD, &device->obeyed);

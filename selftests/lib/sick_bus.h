@@ -24,6 +24,7 @@
  * @responder: its habits
  * @pid: its process
  * @obeyed: how many requests it has taken, broadcasts included
+ * @skipped: how many bytes it has heard that made no request to it
  * @next: the plan for its next reply alone
  * @silent: it gives no replies for now
  * @written: for each value, how often it was the first that a command carried
@@ -32,6 +33,7 @@ struct sick_device {
 	struct responder responder;
 	pid_t pid;
 	int obeyed;
+	unsigned int skipped;
 	struct plan next;
 	bool silent;
 	uint8_t written[65536];
