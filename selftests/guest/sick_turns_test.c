@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What absent devices and awkward programs cost their neighbours, in polls and in waiting.
+ * How long lost replies and awkward programs keep a client waiting. What absent
+ * devices cost in polls is measured by ../bench/sick.c.
  */
 #include <kselftest_harness.h>
 #include <sys/mount.h>
@@ -135,59 +136,6 @@ LONG_TEST(turns, signals_cost_a_writer_on_the_tty_no_turn)
 	EXPECT_EQ(2 * writer.rounds, (unsigned int)own->obeyed);
 	EXPECT_GE(calm.worst_ns + SLICE_NS, signalled.worst_ns);
 	EXPECT_GE(calm.total_ns * 105 / 100, signalled.total_ns);
-}
-
-/* The rate is taken once every device has been found absent, which takes two holds each. */
-static void expect_rate_beside_absent(struct __test_metadata *_metadata, struct sick_bus *bus,
-				      unsigned int absent, double least_percent)
-{
-	struct poller *client = sick_bus_add_poller(bus, busy);
-	struct polls alone = poller_watch(client, PROBE_PERIOD_NS / 5), beside;
-	double percent;
-
-	sick_bus_poll_absent(bus, absent, LIBMODBUS_RTU);
-	sleep_ns(absent * 3 * SEC);
-	beside = poller_watch(client, PROBE_PERIOD_NS);
-	percent = 100.0 * beside.right / (5 * alone.right);
-	TH_LOG("%.1f%% of its rate: %s", percent, polls_text(beside));
-	EXPECT_EQ(0, beside.wrong + beside.failed);
-	EXPECT_TRUE(percent >= least_percent);
-	for (unsigned int i = 1; i <= absent; i++)
-		EXPECT_LT(10, bus->pollers[i].polls.failed);
-}
-
-LONG_TEST(turns, a_busy_client_keeps_90_percent_beside_an_absent_device)
-{
-	expect_rate_beside_absent(_metadata, self->bus, 1, 90);
-}
-
-LONG_TEST(turns, a_busy_client_keeps_60_percent_beside_eight_absent_devices)
-{
-	expect_rate_beside_absent(_metadata, self->bus, 8, 60);
-}
-
-static struct polls poll_three_devices(struct sick_bus *bus, const char *path)
-{
-	struct poller poller = { .path = path, .devices = 3, .timeout_ms = 200 };
-	struct poller *client = sick_bus_add_poller(bus, poller);
-
-	sleep_ns(30 * SEC);
-	return poller_finish(client);
-}
-
-LONG_TEST(turns, a_lone_client_with_an_absent_device_polls_as_on_n_tty)
-{
-	struct polls node, n_tty;
-
-	sick_bus_add_device(self->bus, DELAY_MS);
-	node = poll_three_devices(self->bus, self->bus->node);
-	MUST(!set_ldisc(self->bus->tty, N_TTY));
-	sleep_ns(SEC);
-	n_tty = poll_three_devices(self->bus, SICK_TTY);
-	TH_LOG("N_TTY: %s; the node: %s", polls_text(n_tty), polls_text(node));
-	EXPECT_LT(0, n_tty.right);
-	EXPECT_EQ(0, node.wrong);
-	EXPECT_LE(n_tty.right * 9, node.right * 10);
 }
 
 LONG_TEST(turns, a_slow_device_that_wakes_on_a_busy_bus_is_served_within_a_minute)
