@@ -8,16 +8,19 @@ ccflags-y := -I$(src)/uapi -include $(src)/kernel/compat.h -std=gnu11
 # The tracepoints' header is included again, by its path below this.
 ccflags-y += -I$(src)/kernel
 
-n_rtu-y := $(addprefix kernel/, main.o port.o nodes.o compat.o)
+n_rtu-y := $(addprefix kernel/, main.o port.o chrdev.o compat.o)
 
 n_rtu-y += $(addprefix kernel/faces/, \
 	tty.o native.o shared.o serial.o sysfs.o ioctl.o users.o \
+	node.o named.o profile.o gather.o submit.o \
 	draft.o inbox.o program.o tap.o queue.o)
 
-n_rtu-y += $(addprefix kernel/link/, link.o sender.o transmit.o fifo.o tuning.o tty_core.o)
+n_rtu-y += $(addprefix kernel/link/, \
+	link.o line.o sender.o transmit.o fifo.o tuning.o tty_core.o)
 
 n_rtu-y += $(addprefix kernel/bus/, \
-	bus.o turn.o exchange.o reply.o outgoing.o claim.o device.o health.o piece.o)
+	bus.o turn.o exchange.o reply.o line.o serve.o outgoing.o \
+	claim.o device.o health.o piece.o)
 
 n_rtu-y += $(addprefix kernel/framer/, \
 	framer.o strict.o adaptive.o output.o match.o dialog.o echo.o \

@@ -5,9 +5,10 @@
 #include <linux/module.h>
 #include <linux/rtu.h>
 
+#include "chrdev.h"
 #include "faces/faces.h"
+#include "faces/named.h"
 #include "faces/sysfs.h"
-#include "nodes.h"
 
 static int __init rtu_init(void)
 {
@@ -17,13 +18,20 @@ static int __init rtu_init(void)
 	if (rtu_ldisc_ops.num < 0)
 		return rtu_ldisc_ops.num;
 
-	err = rtu_nodes_register(&rtu_native_fops, &rtu_shared_fops, rtu_port_groups);
+	err = rtu_chrdev_register(&rtu_native_fops, &rtu_shared_fops, rtu_port_groups);
 	if (err)
 		return err;
 
-	err = tty_register_ldisc(&rtu_ldisc_ops);
+	err = rtu_named_register();
 	if (err)
-		rtu_nodes_unregister();
+		goto out_chrdev;
+	err = tty_register_ldisc(&rtu_ldisc_ops);
+	if (!err)
+		return 0;
+
+	rtu_named_unregister();
+out_chrdev:
+	rtu_chrdev_unregister();
 	return err;
 }
 module_init(rtu_init);
@@ -31,7 +39,8 @@ module_init(rtu_init);
 static void __exit rtu_exit(void)
 {
 	tty_unregister_ldisc(&rtu_ldisc_ops);
-	rtu_nodes_unregister();
+	rtu_named_unregister();
+	rtu_chrdev_unregister();
 }
 module_exit(rtu_exit);
 

@@ -39,8 +39,8 @@ static void dispatch(struct rtu_framer *framer, const struct rtu_frame *emitted)
 	if (rtu_bus_hear(bus, &frame))
 		give_to_tty(port, &frame, marks);
 	/* An echo is valid at any speed. */
-	if (frame.type == RTU_RECORD_RX && !echo)
-		rtu_link_mark_good_locked(&port->link);
+	if (frame.type == RTU_RECORD_RX && !echo && !rtu_bus_is_lent(bus))
+		rtu_line_mark_good_locked(&port->link);
 	rtu_taps_add_locked(&port->taps, &frame, NULL);
 }
 
@@ -51,10 +51,16 @@ static void show_sent(struct rtu_bus *bus, const struct rtu_frame *frame)
 	rtu_taps_add_locked(&port->taps, frame, &port->users.origin);
 }
 
+static bool serve(struct rtu_bus *bus, const struct rtu_frame *request)
+{
+	return rtu_nodes_serve_locked(container_of(bus, struct rtu_port, link.bus), request);
+}
+
 static const struct rtu_bus_ops bus_ops = {
 	.emit	= dispatch,
 	.show	= show_sent,
 	.done	= rtu_sender_done,
+	.serve	= serve,
 };
 
 static void release(struct kref *kref)
@@ -94,13 +100,13 @@ static void shut_down(struct rtu_port *port)
 	link->gone = true;
 	rtu_bus_shut_down(&link->bus, ktime_get_ns());
 	rtu_taps_wake_locked(&port->taps);
-	rtu_shared_hang_up_locked(&port->users);
 	wake_up_all(&link->gone_wait);
 	spin_unlock_bh(&link->lock);
 
 	rtu_link_vacate(link);
 	hrtimer_cancel(&link->timer);
 	cancel_work_sync(&link->tx.work);
+	rtu_line_restore(link);
 	rtu_tuning_update(&port->tuning);
 	rtu_port_put(port);
 }
@@ -115,30 +121,46 @@ static struct rtu_port *new_port(struct tty_struct *tty)
 	if (!port)
 		return NULL;
 	link = &port->link;
-	if (rtu_inbox_init(&port->inbox, link, RTU_INBOX_BYTES, &tty->read_wait, &tty->fasync)) {
+	if (rtu_inbox_init(&port->inbox, RTU_INBOX_BYTES, &tty->read_wait, &tty->fasync)) {
 		vfree(port);
 		return NULL;
 	}
+	port->inbox.link = link;
 	port->inbox.tty = tty;
 	port->inbox.client = (struct rtu_client) { &rtu_tty_client_ops, &port->tty.account };
 	port->native_writer = (struct rtu_client) { &rtu_native_client_ops, &port->native.account };
 
 	kref_init(&port->kref);
+	INIT_LIST_HEAD(&port->named_nodes);
 	rtu_link_init(link, tty, &bus_ops);
 	rtu_tuning_init(&port->tuning, link);
 	rtu_taps_init(&port->taps, link);
 	rtu_users_init(&port->users, link);
 	down_read(&tty->termios_rwsem);
-	rtu_link_follow_termios(link);
+	rtu_line_follow_termios(link);
 	up_read(&tty->termios_rwsem);
 
 	spin_lock_bh(&link->lock);
-	rtu_link_mark_good_locked(link);
+	rtu_line_mark_good_locked(link);
 	rtu_user_join_locked(&port->users, &port->tty, RTU_FACE_TTY);
 	rtu_user_join_locked(&port->users, &port->native, RTU_FACE_NATIVE);
 	spin_unlock_bh(&link->lock);
 	rtu_tuning_update(&port->tuning);
 	return port;
+}
+
+static int add_default_node(struct rtu_port *port)
+{
+	port->default_node = rtu_node_new(port, 0);
+	return port->default_node ? rtu_node_publish(port->default_node) : -ENOMEM;
+}
+
+/* The node goes first, as the port's number may be taken again at once. */
+static void give_up_number(struct rtu_port *port)
+{
+	if (port->default_node)
+		rtu_node_remove(port->default_node);
+	xa_erase(&ports, port->link.info.index);
 }
 
 struct rtu_port *rtu_port_attach(struct tty_struct *tty)
@@ -159,11 +181,11 @@ struct rtu_port *rtu_port_attach(struct tty_struct *tty)
 	}
 
 	port->link.bus.index = *index;
-	err = rtu_nodes_add(&port->nodes, tty->dev, *index, port);
+	err = add_default_node(port) ?: rtu_chrdev_add(&port->devices, tty->dev, *index, port);
 	if (!err)
 		return port;
 
-	xa_erase(&ports, *index);
+	give_up_number(port);
 out_shut_down:
 	shut_down(port);
 	return ERR_PTR(err);
@@ -171,7 +193,7 @@ out_shut_down:
 
 void rtu_port_detach(struct rtu_port *port)
 {
-	rtu_nodes_remove(&port->nodes);
-	xa_erase(&ports, port->link.info.index);
+	rtu_chrdev_remove(&port->devices);
+	give_up_number(port);
 	shut_down(port);
 }

@@ -4,11 +4,12 @@
 
 #include <linux/kref.h>
 
+#include "chrdev.h"
 #include "faces/inbox.h"
+#include "faces/node.h"
 #include "faces/tap.h"
 #include "faces/users.h"
 #include "link/tuning.h"
-#include "nodes.h"
 
 /**
  * DOC: Locking and lifetimes
@@ -17,8 +18,8 @@
  * with its framer, settings and counters, and every inbox and tap. It is taken with
  * bottom halves off, because the timer runs in one. It is never held across a call
  * into the tty driver or a copy to user space. Only the locks of wait queues, work
- * queues, fasync and hrtimers nest inside it. Outside it, each open of /dev/ttyRTUN
- * has a mutex for its draft, and the tuning has one.
+ * queues, fasync and hrtimers nest inside it. Outside it, each open of a shared node
+ * has a mutex for its draft, and the tuning and the table of named nodes have one each.
  *
  * Five kinds of caller meet at a port:
  *
@@ -28,8 +29,8 @@
  *   them and leaves when rtu_tty_leaving() says so.
  * - The timer and the work item. They are started only under the lock and never once
  *   @gone is set, and ->close() cancels them.
- * - Opens of /dev/rtuN and /dev/ttyRTUN. Each holds a reference on the port and on
- *   the module, and may outlive the tty.
+ * - Opens of /dev/rtuN and the shared nodes. Each holds a reference on the module and,
+ *   itself or through its node, on the port. They may outlive the tty.
  * - Senders. The bus keeps a pointer to a request until that is done, and to a client
  *   until that has left. Both happen under the lock, before either is freed.
  * - sysfs, which ->close() removes and waits for.
@@ -44,14 +45,22 @@
  * open of the tty to prevent that. But the tty core first marks the tty as closing and
  * calls ->flush_buffer(), which then waits for the step in the same way.
  *
- * Both of these also put the tuning back, and so wait for its mutex. Whoever holds
- * that may use the tty if the link was not down, or if the tuning is still in force.
+ * Both of these then put the port's line and the tuning back, and so wait for the tuning's
+ * mutex. Whoever holds that may use the tty if the link was not down, or if the tuning is
+ * still in force.
+ *
+ * A named node stays on a port that is gone until it is bound to another. Its opens then
+ * move, under the table's mutex, the node's binding, the old port's lock and the new one's,
+ * in that order. So an open finds its lock through rtu_inbox_lock(), and a write() that
+ * sleeps with a pointer to the link holds the binding for reading.
  */
 
 /**
  * struct rtu_port - a tty with the discipline attached
- * @kref: one for the tty, and one for each open of the other faces
- * @nodes: the devices of those
+ * @kref: one for the tty, and one for each open of /dev/rtuN and each shared node
+ * @devices: the devices of /dev/rtuN and /dev/ttyRTUN
+ * @default_node: /dev/ttyRTUN, until the port is detached
+ * @named_nodes: the named nodes that are bound to it
  * @taps: the opens of /dev/rtuN for reading
  * @users: all who may send
  * @tty: the tty, as one of them
@@ -63,7 +72,9 @@
  */
 struct rtu_port {
 	struct kref kref;
-	struct rtu_nodes nodes;
+	struct rtu_chrdevs devices;
+	struct rtu_shared_node *default_node;
+	struct list_head named_nodes;
 	struct rtu_taps taps;
 	struct rtu_users users;
 	struct rtu_user_entry tty;

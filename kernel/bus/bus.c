@@ -113,6 +113,41 @@ int rtu_bus_set_pace(struct rtu_bus *bus, const struct rtu_pace_settings *pace, 
 	return 0;
 }
 
+/* @addresses is the set that our slaves answer for. */
+void rtu_bus_set_served(struct rtu_bus *bus, const u8 *addresses, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	memcpy(bus->serving.addresses, addresses, RTU_ADDRESS_SET_SIZE);
+	bus->serving.any = memchr_inv(addresses, 0, RTU_ADDRESS_SET_SIZE);
+	move_on(bus);
+}
+
+/* The driver has been given @line as the port's own, which ends a loan. */
+void rtu_bus_set_home_line(struct rtu_bus *bus, const struct rtu_line *line, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	bus->lines.home = *line;
+	bus->lines.lent = (struct rtu_line) {};
+	move_on(bus);
+}
+
+/* One more caller, or one fewer, wants the port's line back as soon as may be, and kept. */
+void rtu_bus_recall_line(struct rtu_bus *bus, int change, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	bus->lines.recalls += change;
+	move_on(bus);
+}
+
+/* The driver has been given @line, from rtu_bus_wanted_line(). Silence counts from now. */
+void rtu_bus_line_changed(struct rtu_bus *bus, const struct rtu_line *line, u64 now_ns)
+{
+	bus->now_ns = now_ns;
+	bus->lines.lent = *line;
+	rtu_bus_occupy(bus, now_ns);
+	move_on(bus);
+}
+
 /* One more caller, or one fewer, keeps back all requests but the unstoppable. */
 void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns)
 {
@@ -122,7 +157,7 @@ void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns)
 }
 
 /* The bus lets go of @request. */
-static void finish(struct rtu_bus *bus, struct rtu_request *request, int error)
+void rtu_request_finish(struct rtu_bus *bus, struct rtu_request *request, int error)
 {
 	if (request->state == RTU_REQUEST_QUEUED)
 		rtu_turn_unqueue(bus, request);
@@ -148,6 +183,8 @@ static void classify(struct rtu_bus *bus, struct rtu_request *request)
 	b = request->data + span.start;
 	if (!rtu_all_strays(request->data, request->len))
 		request->address = b[0];
+	if (request->policy & RTU_ANSWER)
+		return;
 	request->broadcast = valid && modbus_is_broadcast(b);
 	request->asks = request->policy & RTU_PRIVATE ||
 			(valid && rtu_dialog_kind(&framer->dialog, &framer->settings, b, span.len,
@@ -184,6 +221,8 @@ void rtu_bus_submit(struct rtu_bus *bus, struct rtu_request *request, u64 now_ns
 
 	rtu_turn_queue(bus, request);
 	trace_rtu_queue(bus, request);
+	if (request->policy & RTU_ANSWER && request->len >= RTU_FRAME_MIN)
+		rtu_serve_submit(bus, request);
 	move_on(bus);
 }
 
@@ -192,7 +231,7 @@ void rtu_bus_withdraw(struct rtu_bus *bus, struct rtu_request *request, int erro
 {
 	bus->now_ns = now_ns;
 	if (request->state != RTU_REQUEST_DONE)
-		finish(bus, request, error);
+		rtu_request_finish(bus, request, error);
 	move_on(bus);
 }
 
@@ -284,7 +323,7 @@ void rtu_bus_expire(struct rtu_bus *bus, u64 now_ns)
 	bus->now_ns = now_ns;
 	if (next && now_ns >= bus->turns.busy_ns && now_ns < rtu_turn_quiet_ns(bus, 0)) {
 		bus->framer.counters.tx_busy++;
-		finish(bus, next, -EBUSY);
+		rtu_request_finish(bus, next, -EBUSY);
 	}
 	rtu_framer_expire(&bus->framer, now_ns);
 	for (enter_next_state(bus); now_ns >= bus->deadline_ns; enter_next_state(bus))
@@ -300,6 +339,8 @@ static bool is_slaves_reply(const struct rtu_bus *bus)
 
 	if (!(frame->flags & RTU_FLAG_REPLY))
 		return false;
+	if (bus->out.policy & RTU_ANSWER)
+		return true;
 	if (!bus->framer.echo.mirrored || rtu_settings(bus)->role == RTU_ROLE_SLAVE)
 		return true;
 	return claim->count && claim->flags & RTU_CLAIM_FOREIGN &&
@@ -346,9 +387,8 @@ const u8 *rtu_bus_start(struct rtu_bus *bus, u64 now_ns)
 	}
 	trace_rtu_send(bus, request);
 	request->begins |= bus->state != RTU_BUS_OPEN;
-	rtu_turn_unqueue(bus, request);
+	rtu_turn_take(bus, request);
 	request->state = RTU_REQUEST_SENDING;
-	client->account->waiting_ns = 0;
 	bus->sending = request;
 	enter(bus, RTU_BUS_SEND, RTU_NEVER);
 
@@ -358,6 +398,7 @@ const u8 *rtu_bus_start(struct rtu_bus *bus, u64 now_ns)
 	had_asked = out->asked;
 	request->len = rtu_outgoing_add(bus, request->data, request->len);
 	request->end_ns = out->frame.end_ns;
+	rtu_serve_master_moved_on(bus);
 	follow_frame(bus, request);
 	request->asks = out->asked && !had_asked;
 	request->broadcast = request->asks && bus->exchange.broadcast;
@@ -388,7 +429,7 @@ void rtu_bus_sent(struct rtu_bus *bus, u64 lag_ns, u64 now_ns)
 	rtu_outgoing_taken(bus);
 	if (bus->sending) {
 		bus->sending->end_ns = end_ns;
-		finish(bus, bus->sending, 0);
+		rtu_request_finish(bus, bus->sending, 0);
 	}
 	enter(bus, RTU_BUS_FREE, RTU_NEVER);
 	move_on(bus);
@@ -405,7 +446,7 @@ void rtu_bus_stalled(struct rtu_bus *bus, u64 now_ns)
 	if (!request && bus->state == RTU_BUS_SEND && bus->turns.count)
 		request = list_first_entry(&bus->turns.queue, struct rtu_request, node);
 	if (request)
-		finish(bus, request, -EIO);
+		rtu_request_finish(bus, request, -EIO);
 
 	rtu_echo_unsent(&bus->framer);
 	bus->out.unshown = false;
@@ -424,9 +465,9 @@ void rtu_bus_fail_all(struct rtu_bus *bus, int error, u64 now_ns)
 
 	bus->now_ns = now_ns;
 	if (bus->sending)
-		finish(bus, bus->sending, error);
+		rtu_request_finish(bus, bus->sending, error);
 	while (!list_empty(queue))
-		finish(bus, list_first_entry(queue, struct rtu_request, node), error);
+		rtu_request_finish(bus, list_first_entry(queue, struct rtu_request, node), error);
 	if (bus->state == RTU_BUS_SEND)
 		enter(bus, RTU_BUS_FREE, RTU_NEVER);
 	move_on(bus);

@@ -9,6 +9,8 @@
  *  turn.c	who sends next, and when
  *  exchange.c	for how long a request holds the bus
  *  reply.c	who gets a frame
+ *  line.c	which speed and framing an exchange has
+ *  serve.c	what our slaves read, and whether their replies are sent
  *  outgoing.c	the frame that is being sent, piece by piece
  *  claim.c	which request a reply belongs to
  *  device.c	what is learnt of a device
@@ -48,6 +50,7 @@ enum rtu_bus_state {
 /**
  * struct rtu_account - one program's use of the bus
  * @id: its number
+ * @priority: an &enum rtu_priority
  * @turn_ns: its place in the queue: the least goes first. 0 until its first request.
  * @waiting_ns: when it first asked for a turn since its last, or 0
  * @bus_ns: for how long its requests have held the bus
@@ -56,6 +59,7 @@ enum rtu_bus_state {
  */
 struct rtu_account {
 	u32 id;
+	u8 priority;
 	u64 turn_ns;
 	u64 waiting_ns;
 	u64 bus_ns;
@@ -90,11 +94,15 @@ struct rtu_client_ops {
  * @ops: its hooks
  * @account: who pays; several clients may have the same
  * @address: whom it asked last
+ * @queued: how many of its requests are queued
+ * @first: the oldest of them, if there is one
  */
 struct rtu_client {
 	const struct rtu_client_ops *ops;
 	struct rtu_account *account;
 	u8 address;
+	unsigned int queued;
+	struct rtu_request *first;
 };
 
 /**
@@ -125,6 +133,20 @@ enum rtu_request_state {
 #define RTU_ODD_REPLY		BIT(3)	/* the reply may have another address or function */
 #define RTU_UNCOUNTED		BIT(4)	/* it does not add to a device's unanswered requests */
 #define RTU_UNSTOPPABLE		BIT(5)	/* it goes in spite of &rtu_bus.stops */
+#define RTU_ANSWER		BIT(6)	/* a slave's reply; it ends with ESTALE if it is too late */
+#define RTU_BEHIND		BIT(7)	/* that slave has yet to read a later request */
+
+/**
+ * struct rtu_line - a speed and a framing
+ * @baud: the speed; 0 stands for the port's line
+ * @format: data bits, parity and stop bits, in any form that can be compared
+ * @checked: a byte with a parity or framing error spoils its frame
+ */
+struct rtu_line {
+	u32 baud;
+	u32 format;
+	bool checked;
+};
 
 /**
  * struct rtu_request - bytes to be sent. The bus lets go of it once it is done.
@@ -134,6 +156,7 @@ enum rtu_request_state {
  * @policy: RTU_PRIVATE and the like
  * @patience: an &enum rtu_patience
  * @timeout_ms: with RTU_TIMED, how long the reply may take
+ * @line: the line that its client wants
  * @address: whom it asks. Submitting fills in this, unless the bytes are only padding,
  *	and the rest.
  * @asks: it is known to be a request, and no reply or piece; once it is being sent, it
@@ -153,6 +176,7 @@ struct rtu_request {
 	u8 policy;
 	u8 patience;
 	u32 timeout_ms;
+	struct rtu_line line;
 	u8 address;
 	bool asks;
 	bool broadcast;
@@ -199,6 +223,7 @@ struct rtu_outgoing {
  * @device: whom it asked, or NULL once it has been answered
  * @policy: its request's
  * @timeout_ms: likewise
+ * @line: likewise, unless it has the port's
  * @broadcast: it wants no reply
  * @hopeless: its reply has come damaged, or the device missed the request before too
  * @start_ns: when it began
@@ -215,6 +240,7 @@ struct rtu_exchange {
 	struct rtu_device *device;
 	u8 policy;
 	u32 timeout_ms;
+	struct rtu_line line;
 	bool broadcast;
 	bool hopeless;
 	u64 start_ns;
@@ -225,6 +251,8 @@ struct rtu_exchange {
 	struct rtu_frame kept;
 	u8 kept_data[RTU_LONG_FRAME_MAX];
 };
+
+#define RTU_PRIORITIES	3
 
 /**
  * struct rtu_turns - the queue for the bus
@@ -237,6 +265,8 @@ struct rtu_exchange {
  * @previous: whose exchange ended last, or NULL
  * @free_ns: when it did
  * @newcomer_ns: the place of an account's first request
+ * @ready: a bit for each priority that has a request which may go
+ * @passed: for each priority, the turns that it has been ready for in vain since its last
  */
 struct rtu_turns {
 	struct list_head queue;
@@ -248,6 +278,36 @@ struct rtu_turns {
 	struct rtu_account *previous;
 	u64 free_ns;
 	u64 newcomer_ns;
+	u8 ready;
+	u8 passed[RTU_PRIORITIES];
+};
+
+/**
+ * struct rtu_lines - the port's line, and the one that it is lent to
+ * @home: the port's
+ * @lent: a client's, while the driver has that; else zero
+ * @recalls: how many callers are waiting for the port's, or keeping it
+ * @paused_ns: when the last pause of any device ends
+ */
+struct rtu_lines {
+	struct rtu_line home;
+	struct rtu_line lent;
+	unsigned int recalls;
+	u64 paused_ns;
+};
+
+/**
+ * struct rtu_serving - what our slaves answer for
+ * @addresses: a set of addresses
+ * @any: it is not empty
+ * @asked: the one whose request is the last thing that was on the line, or NULL
+ * @answer: the reply to that request while it is queued, or NULL
+ */
+struct rtu_serving {
+	u8 addresses[RTU_ADDRESS_SET_SIZE];
+	bool any;
+	struct rtu_device *asked;
+	struct rtu_request *answer;
 };
 
 /**
@@ -271,11 +331,13 @@ struct rtu_other_master {
  * @emit: is given what the framer emits, and passes it to rtu_bus_hear()
  * @show: this frame has been sent
  * @done: this request is done
+ * @serve: here is a request for a served address, or a broadcast. Says whether it has a reader.
  */
 struct rtu_bus_ops {
 	rtu_emit_fn *emit;
 	void (*show)(struct rtu_bus *bus, const struct rtu_frame *frame);
 	void (*done)(struct rtu_request *request);
+	bool (*serve)(struct rtu_bus *bus, const struct rtu_frame *request);
 };
 
 /**
@@ -296,6 +358,8 @@ struct rtu_bus_ops {
  * @damage_ns: when damage was last heard
  * @usual_ns: the usual response time of all its devices, or 0
  * @other: another master
+ * @serving: our slaves
+ * @lines: the line
  * @turns: the queue
  * @out: our last frame
  * @exchange: our last request
@@ -319,6 +383,8 @@ struct rtu_bus {
 	u64 damage_ns;
 	u64 usual_ns;
 	struct rtu_other_master other;
+	struct rtu_serving serving;
+	struct rtu_lines lines;
 	struct rtu_turns turns;
 	struct rtu_outgoing out;
 	struct rtu_exchange exchange;
@@ -330,6 +396,9 @@ void rtu_bus_init(struct rtu_bus *bus, const struct rtu_bus_ops *ops, u64 now_ns
 void rtu_bus_configure(struct rtu_bus *bus, const struct rtu_settings *settings,
 		       const struct rtu_timing *timing, u64 now_ns);
 int rtu_bus_set_pace(struct rtu_bus *bus, const struct rtu_pace_settings *pace, u64 now_ns);
+void rtu_bus_set_served(struct rtu_bus *bus, const u8 *addresses, u64 now_ns);
+void rtu_bus_set_home_line(struct rtu_bus *bus, const struct rtu_line *line, u64 now_ns);
+void rtu_bus_recall_line(struct rtu_bus *bus, int change, u64 now_ns);
 void rtu_bus_stop(struct rtu_bus *bus, int change, u64 now_ns);
 void rtu_bus_shut_down(struct rtu_bus *bus, u64 now_ns);
 
@@ -348,6 +417,7 @@ void rtu_bus_receive(struct rtu_bus *bus, const u8 *bytes, const u8 *flags, size
 		     u64 now_ns);
 bool rtu_bus_hear(struct rtu_bus *bus, struct rtu_frame *frame);
 void rtu_bus_expire(struct rtu_bus *bus, u64 now_ns);
+void rtu_bus_line_changed(struct rtu_bus *bus, const struct rtu_line *line, u64 now_ns);
 const u8 *rtu_bus_start(struct rtu_bus *bus, u64 now_ns);
 void rtu_bus_held_up(struct rtu_bus *bus, u64 now_ns);
 void rtu_bus_sent(struct rtu_bus *bus, u64 lag_ns, u64 now_ns);
@@ -359,6 +429,14 @@ u64 rtu_bus_deadline(const struct rtu_bus *bus);
 u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns);
 u64 rtu_bus_give_up_ns(const struct rtu_bus *bus, u64 now_ns);
 bool rtu_bus_arriving(const struct rtu_bus *bus, const struct rtu_client *client);
+bool rtu_bus_line_suits(const struct rtu_bus *bus, const struct rtu_request *request);
+struct rtu_line rtu_bus_wanted_line(const struct rtu_bus *bus);
+u64 rtu_bus_return_ns(const struct rtu_bus *bus);
+
+static inline bool rtu_bus_is_lent(const struct rtu_bus *bus)
+{
+	return bus->lines.lent.baud;
+}
 
 static inline u64 rtu_after_ms(u64 ns, u32 ms)
 {

@@ -105,6 +105,7 @@ void rtu_exchange_begin(struct rtu_bus *bus, const struct rtu_request *request)
 	x->device = rtu_device_at(bus, address);
 	x->policy = request->policy;
 	x->timeout_ms = request->timeout_ms;
+	x->line = rtu_line_is_own(bus, request) ? request->line : (struct rtu_line) {};
 	x->broadcast = x->policy & RTU_TIMED ? address == MODBUS_BROADCAST :
 					       modbus_is_broadcast(frame->data);
 	x->hopeless = x->device->last.count;

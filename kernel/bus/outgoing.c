@@ -66,7 +66,7 @@ void rtu_outgoing_hear(struct rtu_bus *bus, const struct rtu_frame *frame)
 		show(bus);
 }
 
-/* Starts an empty frame. Unless it is private, the framer will give it its kind. */
+/* Starts an empty frame. Unless its policy tells, the framer will give it its kind. */
 void rtu_outgoing_begin(struct rtu_bus *bus, const struct rtu_request *request)
 {
 	struct rtu_outgoing *out = &bus->out;
@@ -99,11 +99,15 @@ static void measure(struct rtu_bus *bus)
 	frame->data = out->data + span.start;
 	frame->len = span.len;
 	frame->flags = 0;
-	if (out->policy & RTU_PRIVATE && frame->len >= RTU_FRAME_MIN)
+	if (out->policy & RTU_PRIVATE && frame->len >= RTU_FRAME_MIN) {
 		frame->flags = RTU_FLAG_REQUEST;
-	else if (frame->len >= MODBUS_HEADER_SIZE &&
-		 modbus_answers(frame->data, bus->other.request))
+	} else if (out->policy & RTU_ANSWER && frame->len >= RTU_FRAME_MIN) {
+		frame->flags = RTU_FLAG_REPLY;
 		kind = RTU_REPLY;
+	} else if (frame->len >= MODBUS_HEADER_SIZE &&
+		   modbus_answers(frame->data, bus->other.request)) {
+		kind = RTU_REPLY;
+	}
 	if (out->policy & RTU_TIMED)
 		frame->flags |= RTU_FLAG_TRANSACTION;
 

@@ -11,10 +11,14 @@
 /* For how long after another master was heard an unexplained frame may be one of its. */
 #define RTU_OTHER_MASTER_MEMORY_MS	10000
 
+/* bus.c */
+void rtu_request_finish(struct rtu_bus *bus, struct rtu_request *request, int error);
+
 /* turn.c */
 void rtu_turn_queue(struct rtu_bus *bus, struct rtu_request *request);
 void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request);
 void rtu_turn_pick(struct rtu_bus *bus);
+void rtu_turn_take(struct rtu_bus *bus, struct rtu_request *request);
 u64 rtu_turn_quiet_ns(const struct rtu_bus *bus, u64 past_silence_ns);
 void rtu_turn_charge(struct rtu_bus *bus, struct rtu_account *account, u64 start_ns, u64 end_ns);
 
@@ -32,6 +36,17 @@ void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *reques
 void rtu_reply_settle_kept(struct rtu_bus *bus);
 void rtu_reply_drop_kept(struct rtu_bus *bus);
 void rtu_reply_sent(struct rtu_bus *bus, const struct rtu_frame *reply);
+
+/* line.c */
+bool rtu_line_is_own(const struct rtu_bus *bus, const struct rtu_request *request);
+bool rtu_line_needs_loan(const struct rtu_bus *bus, const struct rtu_request *request);
+u64 rtu_line_idle_ns(const struct rtu_bus *bus);
+
+/* serve.c */
+bool rtu_serve_is_asked_again(const struct rtu_bus *bus, const struct rtu_frame *frame);
+void rtu_serve_master_moved_on(struct rtu_bus *bus);
+void rtu_serve_hear(struct rtu_bus *bus, const struct rtu_frame *request);
+void rtu_serve_submit(struct rtu_bus *bus, struct rtu_request *answer);
 
 /* outgoing.c */
 void rtu_outgoing_begin(struct rtu_bus *bus, const struct rtu_request *request);

@@ -24,6 +24,15 @@ unsigned int rtu_crc_append(u8 *b, unsigned int len)
 	return len + RTU_CRC_SIZE;
 }
 
+/* Makes the reply to @request that has this exception @code. Returns its length. */
+unsigned int rtu_make_exception(u8 *b, const u8 *request, u8 code)
+{
+	b[0] = request[0];
+	b[1] = request[1] | MODBUS_EXCEPTION;
+	b[2] = code;
+	return rtu_crc_append(b, MODBUS_EXCEPTION_SIZE - RTU_CRC_SIZE);
+}
+
 static bool crc_holds(const u8 *b, unsigned int len, enum rtu_crc_order order)
 {
 	u16 crc;

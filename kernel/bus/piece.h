@@ -12,6 +12,7 @@ struct rtu_span {
 };
 
 unsigned int rtu_crc_append(u8 *b, unsigned int len);
+unsigned int rtu_make_exception(u8 *b, const u8 *request, u8 code);
 unsigned int rtu_count_strays(const u8 *b, unsigned int len);
 bool rtu_find_frame(const u8 *b, unsigned int len, enum rtu_crc_order order, struct rtu_span *span);
 unsigned int rtu_expected_length(const struct rtu_rule *rules, enum rtu_kind kind, const u8 *b,

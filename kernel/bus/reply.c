@@ -27,6 +27,7 @@ static void pause_for(struct rtu_bus *bus, struct rtu_device *device, u64 ns)
 {
 	device->paused_ns = max(device->paused_ns, bus->now_ns + ns);
 	device->unpaused_us = 0;
+	bus->lines.paused_ns = max(bus->lines.paused_ns, device->paused_ns);
 }
 
 /* Where a surplus is likely, the pause also allows for all that the port may sit on. */
@@ -400,8 +401,10 @@ static void hear_damage(struct rtu_bus *bus, const struct rtu_frame *frame)
 	struct rtu_device *device = x->device;
 
 	bus->damage_ns = bus->now_ns;
-	if (is_others_frame(bus, frame))
+	if (is_others_frame(bus, frame)) {
 		count_damage(bus);
+		rtu_serve_master_moved_on(bus);
+	}
 	if (rtu_other_master_about(bus)) {
 		claim_for_unknown(bus, &bus->devices[frame->data[0]]);
 		if (device && x->held_ns && device != &bus->devices[frame->data[0]])
@@ -437,7 +440,7 @@ static bool confirms_our_write(const struct rtu_bus *bus, const struct rtu_devic
 			       const struct rtu_frame *frame)
 {
 	if (!modbus_writes(frame->data[1]) || modbus_is_broadcast(frame->data) ||
-	    device->last.flags & RTU_CLAIM_FOREIGN)
+	    device->last.flags & RTU_CLAIM_FOREIGN || rtu_serve_is_asked_again(bus, frame))
 		return false;
 	if (rtu_claim_fits(&device->last, frame))
 		return true;
@@ -468,10 +471,12 @@ static bool hear_frame(struct rtu_bus *bus, struct rtu_frame *frame)
 		keep_back(bus, frame, bus->exchange.device->odd);
 		return false;
 	}
-	if (is_reply)
+	if (is_reply) {
 		note_surplus(bus, device, frame);
-	else
+	} else {
 		rtu_exchange_hear_other(bus, frame);
+		rtu_serve_hear(bus, frame);
+	}
 	return true;
 }
 
@@ -491,6 +496,9 @@ bool rtu_bus_hear(struct rtu_bus *bus, struct rtu_frame *frame)
 	}
 	if (frame->copy == RTU_COPY_ECHO)
 		return !private;
+	rtu_serve_master_moved_on(bus);
+	if (rtu_serve_is_asked_again(bus, frame))
+		frame->flags = (frame->flags & ~RTU_FLAG_REPLY) | RTU_FLAG_REQUEST;
 	if (frame->copy != RTU_COPY_EITHER || !private)
 		return hear_frame(bus, frame);
 

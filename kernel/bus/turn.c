@@ -2,9 +2,10 @@
 /*
  * Who sends next, and when.
  *
- * A request is ready once its device may be asked. Of those that are ready, the one
- * whose account has the earliest place is next. It goes once the bus is free, or at
- * once if the bus is held only for a request that its own client has given up on.
+ * A request is ready once its device may be asked. Of those that are ready and have the
+ * highest priority, the one whose account has the earliest place is next. It goes once
+ * the bus is free, or at once if the bus is held only for a request that its own client
+ * has given up on. Each lower priority still gets one turn in eight.
  *
  * An account's place is the time at which it began to wait. But after an exchange it
  * first yields for as long as that took, to each request that was waiting.
@@ -17,6 +18,9 @@
 /* If the previous account has the earlier place, wait 1/16 of the difference for it. */
 #define COURTESY_SHIFT		4
 #define COURTESY_MAX_NS		(50 * NSEC_PER_MSEC)
+
+/* A priority gets its turn once it has been passed over this often. */
+#define PASSED_MAX		7
 
 /* On top of what the line's own timing explains, before a wait for it is given up. */
 #define PATIENCE_NS		NSEC_PER_SEC
@@ -38,6 +42,18 @@ void rtu_turn_queue(struct rtu_bus *bus, struct rtu_request *request)
 		bus->devices[request->address].private_requests++;
 	list_add_tail(&request->node, &turns->queue);
 	turns->count++;
+	if (!request->client->queued++)
+		request->client->first = request;
+}
+
+static struct rtu_request *oldest_of(struct rtu_bus *bus, const struct rtu_client *client)
+{
+	struct rtu_request *request;
+
+	list_for_each_entry(request, &bus->turns.queue, node)
+		if (request->client == client)
+			return request;
+	return NULL;
 }
 
 void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request)
@@ -48,6 +64,25 @@ void rtu_turn_unqueue(struct rtu_bus *bus, struct rtu_request *request)
 	bus->turns.count--;
 	if (bus->turns.next == request)
 		bus->turns.next = NULL;
+	if (bus->serving.answer == request)
+		bus->serving.answer = NULL;
+	if (--request->client->queued && request->client->first == request)
+		request->client->first = oldest_of(bus, request->client);
+}
+
+/* The next request is about to be sent. */
+void rtu_turn_take(struct rtu_bus *bus, struct rtu_request *request)
+{
+	struct rtu_client *client = request->client;
+	struct rtu_turns *turns = &bus->turns;
+	unsigned int priority;
+
+	for (priority = 0; priority < RTU_PRIORITIES; priority++)
+		if (turns->ready & BIT(priority) && turns->passed[priority] < PASSED_MAX)
+			turns->passed[priority]++;
+	turns->passed[client->account->priority] = 0;
+	rtu_turn_unqueue(bus, request);
+	client->account->waiting_ns = client->queued ? bus->now_ns : 0;
 }
 
 /* @account has held the bus from @start_ns to @end_ns. It yields for a hold at most. */
@@ -149,7 +184,8 @@ static u64 courtesy_end_ns(const struct rtu_turns *turns, const struct rtu_accou
 {
 	const struct rtu_account *previous = turns->previous;
 
-	if (!previous || previous->waiting_ns || account->turn_ns <= previous->turn_ns)
+	if (!previous || previous->waiting_ns || previous->priority != account->priority ||
+	    account->turn_ns <= previous->turn_ns)
 		return 0;
 	return turns->free_ns + min_t(u64, (account->turn_ns - previous->turn_ns) >> COURTESY_SHIFT,
 				      COURTESY_MAX_NS);
@@ -169,23 +205,51 @@ static bool goes_before(const struct rtu_request *a, const struct rtu_request *b
 	return a->client->account->turn_ns < b->client->account->turn_ns;
 }
 
+/* Whether @request has no part in this turn, whatever its device is doing. */
+static bool stands_back(const struct rtu_bus *bus, const struct rtu_request *request)
+{
+	if (bus->stops && !(request->policy & RTU_UNSTOPPABLE))
+		return true;
+	if (bus->lines.recalls && rtu_line_needs_loan(bus, request))
+		return true;
+	/* A program's requests keep their order. */
+	return request->policy & RTU_PRIVATE && request != request->client->first;
+}
+
+/* Chooses among the @first of each priority. */
+static struct rtu_request *by_priority(const struct rtu_turns *turns,
+				       struct rtu_request *const *first)
+{
+	if (first[RTU_PRIORITY_NORMAL] && turns->passed[RTU_PRIORITY_NORMAL] == PASSED_MAX)
+		return first[RTU_PRIORITY_NORMAL];
+	if (first[RTU_PRIORITY_LOW] && turns->passed[RTU_PRIORITY_LOW] == PASSED_MAX)
+		return first[RTU_PRIORITY_LOW];
+	return first[RTU_PRIORITY_HIGH] ?: first[RTU_PRIORITY_NORMAL] ?: first[RTU_PRIORITY_LOW];
+}
+
 static struct rtu_request *first_in_line(struct rtu_bus *bus)
 {
-	struct rtu_request *request, *first = NULL;
+	struct rtu_request *request, *first[RTU_PRIORITIES] = {};
 
 	list_for_each_entry(request, &bus->turns.queue, node) {
+		u8 priority = request->client->account->priority;
+
 		if (bus->state == RTU_BUS_OPEN && request->client != bus->out.client)
 			continue;
 		if (bus->state == RTU_BUS_OPEN && !request->begins)
 			return request;
-		if (bus->stops && !(request->policy & RTU_UNSTOPPABLE))
+		if (request == bus->serving.answer)
+			return request;
+		if (stands_back(bus, request))
 			continue;
-		if (first && !goes_before(request, first))
+		if (first[priority] && !goes_before(request, first[priority]))
 			continue;
-		if (has_come(bus, ready_ns(bus, request)))
-			first = request;
+		if (has_come(bus, ready_ns(bus, request))) {
+			first[priority] = request;
+			bus->turns.ready |= BIT(priority);
+		}
 	}
-	return first;
+	return by_priority(&bus->turns, first);
 }
 
 static bool may_go(struct rtu_bus *bus, const struct rtu_request *request)
@@ -193,6 +257,10 @@ static bool may_go(struct rtu_bus *bus, const struct rtu_request *request)
 	const struct rtu_exchange *x = &bus->exchange;
 
 	if (bus->state == RTU_BUS_OPEN && !request->begins)
+		return true;
+	if (!rtu_bus_line_suits(bus, request) && !has_come(bus, rtu_line_idle_ns(bus)))
+		return false;
+	if (request == bus->serving.answer)
 		return true;
 	/* Were the kept frame dropped each time, nothing would ever be learnt from it. */
 	if (x->doubt_ns)
@@ -236,6 +304,7 @@ void rtu_turn_pick(struct rtu_bus *bus)
 
 	turns->next = NULL;
 	turns->recheck_ns = RTU_NEVER;
+	turns->ready = 0;
 	if (bus->state == RTU_BUS_SEND)
 		return;
 	first = first_in_line(bus);
@@ -267,7 +336,7 @@ u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
 		 rtu_bus_surely_sent_ns(bus) + max(framer->timing.tx_gap_ns, device_gap_ns(bus)));
 	/* Even a few bytes may be the start of its request, whose rest the port is sitting on. */
 	if (rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent &&
-	    request->asks)
+	    (request->asks || request == bus->serving.answer))
 		ns = max(ns, rtu_framer_deadline(framer));
 	if (request->policy & RTU_PRIVATE)
 		ns = rtu_echo_stagger(framer, max(ns, bus->turns.next_since_ns), request->len);

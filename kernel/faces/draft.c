@@ -17,7 +17,7 @@ bool rtu_draft_is_padding(const struct rtu_draft *draft)
 static unsigned int expected_length(const struct rtu_draft *draft,
 				    const struct rtu_settings *settings)
 {
-	return rtu_expected_length(settings->rules, RTU_REQUEST, draft->byte, draft->len);
+	return rtu_expected_length(settings->rules, draft->kind, draft->byte, draft->len);
 }
 
 /* Adds the @size bytes that stand behind the draft. Returns how many older ones they replace. */
@@ -53,7 +53,7 @@ bool rtu_draft_is_whole(const struct rtu_draft *draft, const struct rtu_settings
 			size_t last_piece)
 {
 	unsigned int at = draft->apart, len = draft->len - at, found;
-	unsigned int expected = rtu_expected_length(settings->rules, RTU_REQUEST, draft->byte + at,
+	unsigned int expected = rtu_expected_length(settings->rules, draft->kind, draft->byte + at,
 						    len);
 
 	/* A prefix can pass the CRC by chance, and always does before a last 00. */

@@ -6,12 +6,14 @@
 #include <linux/types.h>
 
 /**
- * struct rtu_draft - what has been written to an open of /dev/ttyRTUN, and is not sent
+ * struct rtu_draft - what has been written to an open of a shared node, and is not sent
+ * @kind: whether that is to be requests, or a slave's reply
  * @len: how many bytes
  * @apart: how many of them are padding that came in a write() of its own
  * @byte: the bytes, and room for a further piece
  */
 struct rtu_draft {
+	enum rtu_kind kind;
 	unsigned int len;
 	unsigned int apart;
 	u8 byte[2 * RTU_LONG_FRAME_MAX];

@@ -9,11 +9,9 @@
 
 extern struct tty_ldisc_ops rtu_ldisc_ops;		/* the tty */
 extern const struct file_operations rtu_native_fops;	/* /dev/rtuN */
-extern const struct file_operations rtu_shared_fops;	/* /dev/ttyRTUN */
+extern const struct file_operations rtu_shared_fops;	/* /dev/ttyRTUN and named nodes */
 
 extern const struct rtu_client_ops rtu_tty_client_ops;
 extern const struct rtu_client_ops rtu_native_client_ops;
-
-void rtu_shared_hang_up_locked(struct rtu_users *users);
 
 #endif /* _RTU_FACES_H */

@@ -20,10 +20,9 @@
 #include "../link/tty_core.h"
 #include "inbox.h"
 
-int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_link *link, unsigned int bytes,
-		   wait_queue_head_t *wait, struct fasync_struct **fasync)
+int rtu_inbox_init(struct rtu_inbox *inbox, unsigned int bytes, wait_queue_head_t *wait,
+		   struct fasync_struct **fasync)
 {
-	inbox->link = link;
 	inbox->wait = wait;
 	inbox->fasync = fasync;
 	return rtu_queue_init(&inbox->queue, bytes);
@@ -34,6 +33,30 @@ void rtu_inbox_free(struct rtu_inbox *inbox)
 	put_pid(inbox->owner);
 	rtu_program_forget(&inbox->program);
 	rtu_queue_free(&inbox->queue);
+}
+
+/* Takes the lock of the inbox's link, which may be another by the time that it is had. */
+struct rtu_link *rtu_inbox_lock(struct rtu_inbox *inbox)
+	__acquires(&inbox->link->lock)
+{
+	struct rtu_link *link;
+
+	rcu_read_lock();
+	for (;;) {
+		link = READ_ONCE(inbox->link);
+		spin_lock_bh(&link->lock);
+		if (link == READ_ONCE(inbox->link))
+			break;
+		spin_unlock_bh(&link->lock);
+	}
+	rcu_read_unlock();
+	return link;
+}
+
+void rtu_inbox_unlock(struct rtu_inbox *inbox)
+	__releases(&inbox->link->lock)
+{
+	spin_unlock_bh(&inbox->link->lock);
 }
 
 static struct rtu_counters *counters(struct rtu_inbox *inbox)
@@ -186,6 +209,13 @@ static void discard(struct rtu_inbox *inbox, u64 *counter)
 	drop_before(inbox, RTU_NEVER, 0, counter);
 }
 
+/* Whether a frame waits of which nothing has been read. */
+bool rtu_inbox_has_frame_locked(struct rtu_inbox *inbox)
+{
+	lockdep_assert_held(&inbox->link->lock);
+	return !rtu_queue_empty(&inbox->queue) || (unread(inbox) && !inbox->taken);
+}
+
 /* The program is about to write: does it want none of the replies to its earlier requests? */
 bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
 {
@@ -229,15 +259,9 @@ void rtu_inbox_disappointed(struct rtu_client *client)
 /* poll() has said readable, and the reply has come to nothing. Answers as a gateway does. */
 static void keep_promise(struct rtu_inbox *inbox)
 {
-	const u8 *request = inbox->program.header;
-	u8 *b = inbox->data;
-
-	b[0] = request[0];
-	b[1] = request[1] | MODBUS_EXCEPTION;
-	b[2] = EXCEPTION_NO_RESPONSE;
 	inbox->front = (struct rtu_frame) {
 		.end_ns = ktime_get_ns(),
-		.len = rtu_crc_append(b, MODBUS_EXCEPTION_SIZE - RTU_CRC_SIZE),
+		.len = rtu_make_exception(inbox->data, inbox->program.header, EXCEPTION_NO_RESPONSE),
 	};
 	inbox->taken = 0;
 	inbox->program.impatient = true;
@@ -306,11 +330,11 @@ __poll_t rtu_inbox_poll(struct rtu_inbox *inbox, struct file *file, poll_table *
 	if (!(poll_requested_events(wait) & (EPOLLIN | EPOLLRDNORM)))
 		return 0;
 
-	spin_lock_bh(&inbox->link->lock);
+	rtu_inbox_lock(inbox);
 	readable = announce(inbox);
 	if (!readable && !rtu_file_in_epoll(file))
 		readable = promise(inbox, file, wait);
-	spin_unlock_bh(&inbox->link->lock);
+	rtu_inbox_unlock(inbox);
 	return readable ? EPOLLIN | EPOLLRDNORM : 0;
 }
 
@@ -320,7 +344,7 @@ static int ending(struct rtu_inbox *inbox, struct file *file)
 	struct tty_struct *tty = inbox->tty;
 
 	if (!tty)
-		return inbox->link->gone ? -ENODEV : 1;
+		return inbox->hung_up ? -ENODEV : 1;
 	if (test_bit(TTY_OTHER_CLOSED, &tty->flags))
 		return -EIO;
 	if (rtu_tty_hanging_up(tty, file))
@@ -330,13 +354,12 @@ static int ending(struct rtu_inbox *inbox, struct file *file)
 
 /* Sleeps for at most @timeout, or if none is left until a wake-up. Returns what is left. */
 static long doze(struct rtu_inbox *inbox, struct wait_queue_entry *wait, long timeout)
-	__must_hold(&inbox->link->lock)
 {
 	long left;
 
-	spin_unlock_bh(&inbox->link->lock);
+	rtu_inbox_unlock(inbox);
 	left = wait_woken(wait, TASK_INTERRUPTIBLE, timeout ?: MAX_SCHEDULE_TIMEOUT);
-	spin_lock_bh(&inbox->link->lock);
+	rtu_inbox_lock(inbox);
 	return timeout ? left : 0;
 }
 
@@ -351,7 +374,6 @@ static bool all_there(struct rtu_inbox *inbox, struct file *file)
  * Returns the bytes to be had, 0 or an error.
  */
 static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeout, bool nonblock)
-	__must_hold(&inbox->link->lock)
 {
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	bool timed = timeout && !nonblock;
@@ -385,9 +407,9 @@ int rtu_inbox_count(struct rtu_inbox *inbox, int __user *arg)
 {
 	int count;
 
-	spin_lock_bh(&inbox->link->lock);
+	rtu_inbox_lock(inbox);
 	count = wait_for_frame(inbox, NULL, 0, true);
-	spin_unlock_bh(&inbox->link->lock);
+	rtu_inbox_unlock(inbox);
 	return count == -ERESTARTNOINTR ? count : put_user(max(count, 0), arg);
 }
 
@@ -406,7 +428,6 @@ struct rtu_pace rtu_inbox_pace(const struct ktermios *termios)
  * reply in, which is waited for and joined to it.
  */
 static void join_reply(struct rtu_inbox *inbox, struct file *file, long timeout)
-	__must_hold(&inbox->link->lock)
 {
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	struct rtu_frame reply;
@@ -468,7 +489,7 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 	if (!size && !*cookie)
 		return 0;
 
-	spin_lock_bh(&inbox->link->lock);
+	rtu_inbox_lock(inbox);
 	if (!*cookie) {
 		/* A reader that poll() has told of a frame expects no wait, and so no EINTR. */
 		ret = announce(inbox) ?:
@@ -479,6 +500,6 @@ ssize_t rtu_inbox_read(struct rtu_inbox *inbox, struct file *file, struct rtu_pa
 	}
 	if (ret > 0)
 		ret = take(inbox, buf, size, cookie);
-	spin_unlock_bh(&inbox->link->lock);
+	rtu_inbox_unlock(inbox);
 	return ret;
 }

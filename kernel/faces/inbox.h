@@ -23,8 +23,9 @@ struct rtu_pace {
 };
 
 /**
- * struct rtu_inbox - the frames that wait for the tty, or for one open of /dev/ttyRTUN
- * @link: the link
+ * struct rtu_inbox - the frames that wait for the tty, or for one open of a shared node
+ * @link: the link; for a named node it changes, under the locks of the old and the new
+ * @hung_up: its shared node has been removed
  * @client: its program, as the bus knows it
  * @tty: the tty, if this is its inbox; else NULL
  * @wait: woken for a frame
@@ -44,6 +45,7 @@ struct rtu_pace {
  */
 struct rtu_inbox {
 	struct rtu_link *link;
+	bool hung_up;
 	struct rtu_client client;
 	struct tty_struct *tty;
 	wait_queue_head_t *wait;
@@ -62,15 +64,18 @@ struct rtu_inbox {
 	u8 data[RTU_LONG_FRAME_MAX];
 };
 
-int rtu_inbox_init(struct rtu_inbox *inbox, struct rtu_link *link, unsigned int bytes,
-		   wait_queue_head_t *wait, struct fasync_struct **fasync);
+int rtu_inbox_init(struct rtu_inbox *inbox, unsigned int bytes, wait_queue_head_t *wait,
+		   struct fasync_struct **fasync);
 void rtu_inbox_free(struct rtu_inbox *inbox);
+struct rtu_link *rtu_inbox_lock(struct rtu_inbox *inbox);
+void rtu_inbox_unlock(struct rtu_inbox *inbox);
 
 /* For the bus. */
 void rtu_inbox_add_locked(struct rtu_inbox *inbox, const struct rtu_frame *frame, u32 marks);
 void rtu_inbox_expire_locked(struct rtu_inbox *inbox);
 void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox);
 void rtu_inbox_disappointed(struct rtu_client *client);
+bool rtu_inbox_has_frame_locked(struct rtu_inbox *inbox);
 bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox);
 void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct pid *writer, bool moved_on);
 

@@ -15,15 +15,16 @@ static u32 rounded_us(u64 ns)
 
 void rtu_port_info_locked(struct rtu_port *port, struct rtu_info *info)
 {
-	const struct rtu_timing *timing = &port->link.bus.framer.timing;
 	struct tty_struct *tty = port->link.tty;
+	struct rtu_timing timing;
 
 	lockdep_assert_held(&port->link.lock);
 	*info = port->link.info;
-	info->t15_us = rounded_us(timing->t15_ns);
-	info->t35_us = rounded_us(timing->t35_ns);
-	info->latency_us = rounded_us(timing->latency_ns);
-	info->tx_gap_us = rounded_us(timing->tx_gap_ns);
+	rtu_timing_init(&timing, rtu_link_settings(&port->link), info->baud, info->char_bits);
+	info->t15_us = rounded_us(timing.t15_ns);
+	info->t35_us = rounded_us(timing.t35_ns);
+	info->latency_us = rounded_us(timing.latency_ns);
+	info->tx_gap_us = rounded_us(timing.tx_gap_ns);
 	info->opens = rtu_tty_opens(tty);
 	info->fifo_idle_us = div_u64(port->link.fifo.idle_ns, NSEC_PER_USEC);
 	info->fifo_trigger = port->link.fifo.trigger;
@@ -78,7 +79,7 @@ static noinline_for_stack int set_settings(struct rtu_port *port, const void __u
 		rtu_link_configure_locked(&port->link, &settings);
 		port->link.bus.turnaround_set |= change.mask & RTU_SET_TURNAROUND;
 		if (!change.mask)
-			rtu_link_mark_good_locked(&port->link);
+			rtu_line_mark_good_locked(&port->link);
 	}
 	spin_unlock_bh(&port->link.lock);
 	if (!err && change.mask & RTU_SET_UNTUNED)

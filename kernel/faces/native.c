@@ -12,6 +12,7 @@
 #include "../bus/piece.h"
 #include "faces.h"
 #include "ioctl.h"
+#include "named.h"
 
 /**
  * struct rtu_open - one open of /dev/rtuN
@@ -252,6 +253,8 @@ static long rtu_native_ioctl(struct file *file, unsigned int cmd, unsigned long 
 		return rtu_port_get_device(open->port, user);
 	case RTU_IOC_SET_PACE:
 		return writable ? rtu_port_set_pace(open->port, user) : -EBADF;
+	case RTU_IOC_ADD_NODE:
+		return writable ? rtu_named_add(open->port, user) : -EBADF;
 	case RTU_IOC_GET_USER:
 		return rtu_users_get(&open->port->users, user);
 	case RTU_IOC_SET_SETTINGS:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What lets /dev/ttyRTUN pass for a serial port: settings that read back as they
- * were set, and never reach the line.
+ * What lets a shared node pass for a serial port: settings that read back as they
+ * were set, and are the open's own.
  */
 #include <linux/compat.h>
 #include <linux/termios.h>
@@ -45,15 +45,26 @@ union argument {
 void rtu_serial_init_locked(struct rtu_serial *serial, struct rtu_link *link)
 {
 	lockdep_assert_held(&link->lock);
-	serial->link = link;
+	serial->port = link->info.index;
 	serial->modem = MODEM_OUTPUTS;
-	serial->termios.c_cflag = link->cflag | CREAD | CLOCAL;
+	serial->termios.c_cflag = link->termios.home.c_cflag | CREAD | CLOCAL;
 	serial->termios.c_cc[VMIN] = 1;
 	serial->termios.c_ispeed = link->info.baud;
 	serial->termios.c_ospeed = link->info.baud;
 }
 
-void rtu_serial_describe_locked(const struct rtu_serial *serial, struct rtu_user *user)
+/* The line that the program has set, with the 8 bits that RTU needs. Without one, no speed. */
+struct rtu_line rtu_serial_line(const struct rtu_serial *serial)
+{
+	struct rtu_line line = rtu_line_of(&serial->termios);
+
+	line.format |= CS8;
+	if (!serial->set)
+		line.baud = 0;
+	return line;
+}
+
+void rtu_serial_describe(const struct rtu_serial *serial, struct rtu_user *user)
 {
 	tcflag_t cflag = serial->termios.c_cflag;
 
@@ -88,8 +99,10 @@ static size_t size_in(unsigned int cmd)
 	}
 }
 
-static int termios_ioctl(struct ktermios *termios, unsigned int cmd, union argument *a)
+static int termios_ioctl(struct rtu_serial *serial, unsigned int cmd, union argument *a)
 {
+	struct ktermios *termios = &serial->termios;
+
 	switch (cmd) {
 	case TCGETS:
 		COPY_TERMIOS(&a->termios, termios);
@@ -117,6 +130,7 @@ static int termios_ioctl(struct ktermios *termios, unsigned int cmd, union argum
 	}
 	termios->c_ospeed = tty_termios_baud_rate(termios);
 	termios->c_ispeed = termios->c_ospeed;
+	serial->set = true;
 	return 0;
 }
 
@@ -154,7 +168,7 @@ static int apply(struct rtu_serial *serial, unsigned int cmd, union argument *a)
 		return sizeof(a->rs485);
 	case TIOCGSERIAL:
 		a->serial.type = PORT_16550A;
-		a->serial.line = serial->link->info.index;
+		a->serial.line = serial->port;
 		a->serial.baud_base = BAUD_BASE;
 		/* The layouts differ from the first pointer on, and all is zero by then. */
 		return in_compat_syscall() ? offsetofend(struct serial_struct, closing_wait2) +
@@ -170,11 +184,13 @@ static int apply(struct rtu_serial *serial, unsigned int cmd, union argument *a)
 	case TCXONC:
 		return 0;
 	default:
-		return termios_ioctl(&serial->termios, cmd, a);
+		return termios_ioctl(serial, cmd, a);
 	}
 }
 
-int rtu_serial_ioctl(struct rtu_serial *serial, unsigned int cmd, void __user *arg)
+/* The lock of the open's @inbox covers @serial. */
+int rtu_serial_ioctl(struct rtu_serial *serial, struct rtu_inbox *inbox, unsigned int cmd,
+		     void __user *arg)
 {
 	union argument a;
 	int size;
@@ -183,9 +199,9 @@ int rtu_serial_ioctl(struct rtu_serial *serial, unsigned int cmd, void __user *a
 	if (copy_from_user(&a, arg, size_in(cmd)))
 		return -EFAULT;
 
-	spin_lock_bh(&serial->link->lock);
+	rtu_inbox_lock(inbox);
 	size = apply(serial, cmd, &a);
-	spin_unlock_bh(&serial->link->lock);
+	rtu_inbox_unlock(inbox);
 
 	if (size <= 0)
 		return size;

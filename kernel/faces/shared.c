@@ -1,7 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * /dev/ttyRTUN: the face for any number of masters that know nothing of us. Each
+ * The shared nodes: the face for any number of programs that know nothing of us. Each
  * open is a client, which seems to have a serial port and a bus to itself.
+ *
+ *  node.c	a node, and its port
+ *  named.c	the table of named nodes
+ *  profile.c	what a node's clients may do
+ *  shared.c	an open, and its system calls
+ *  gather.c	write(), up to a whole frame
+ *  submit.c	from there to the bus
+ *  serial.c	termios and the like
  */
 #include compat_filelock_h
 #include <linux/module.h>
@@ -9,78 +17,42 @@
 #include <linux/slab.h>
 #include <linux/termios.h>
 #include <linux/uaccess.h>
-#include <linux/workqueue.h>
 
-#include "../bus/piece.h"
 #include "../port.h"
-#include "draft.h"
 #include "faces.h"
-#include "serial.h"
+#include "shared.h"
 
-/* The longest pause between two pieces of a request; libmodbus allows as much in a reply. */
-#define PAUSE_MS	500
+/* For how long the last close waits for broadcasts that are queued. */
+#define CLOSING_WAIT	(5 * HZ)
 
-/* The same, if the program has looked for a reply meanwhile. */
-#define LOOKED_PAUSE_MS	50
-
-/**
- * struct rtu_shared - one open
- * @port: the port, with a reference
- * @entry: it, as a user of the bus
- * @serial: its settings
- * @wait: woken for a reply, and when the port goes
- * @fasync: signalled likewise
- * @writes: the write() calls that wait for the bus
- * @sent_ns: when its last request leaves the wire
- * @looked: it has looked for input since its last write()
- * @inbox: its reply
- * @draft_lock: covers the rest
- * @expiry: drops a draft that nothing has followed
- * @draft_ns: when the draft's last piece came
- * @draft: what is written and not sent
- */
-struct rtu_shared {
-	struct rtu_port *port;
-	struct rtu_user_entry entry;
-	struct rtu_serial serial;
-	wait_queue_head_t wait;
-	struct fasync_struct *fasync;
-	struct list_head writes;
-	u64 sent_ns;
-	bool looked;
-	struct rtu_inbox inbox;
-	struct mutex draft_lock;	/* outside the link's lock */
-	struct delayed_work expiry;
-	u64 draft_ns;
-	struct rtu_draft draft;
-};
-
-/**
- * struct rtu_writing - a request that waits for the bus
- * @node: in its open's list
- * @owner: its writer's table of files
- * @sender: the request
- */
-struct rtu_writing {
-	struct list_head node;
-	fl_owner_t owner;
-	struct rtu_sender sender;
-};
+static struct rtu_shared *open_of(struct rtu_client *client)
+{
+	return container_of(client, struct rtu_shared, inbox.client);
+}
 
 static void frame_started(struct rtu_client *client, const struct rtu_request *request,
 			  const struct rtu_frame *frame)
 {
 	const struct rtu_sender *sender = rtu_sender_of(request);
+	struct rtu_shared *open = open_of(client);
 
 	rtu_user_sends(request);
+	if (request->asks || (request->policy & RTU_ANSWER && request->begins))
+		open->node->info.requests++;
 	if (request->asks && !request->broadcast)
-		rtu_program_asked(&rtu_inbox_of(client)->program, sender->thread, sender->process,
+		rtu_program_asked(&open->inbox.program, sender->thread, sender->process,
 				  frame->data);
 }
 
 static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 {
-	rtu_inbox_add_locked(rtu_inbox_of(client), frame, RTU_INBOX_ASKED);
+	struct rtu_inbox *inbox = rtu_inbox_of(client);
+
+	/* A device has answered a broadcast, behind which the program has queued more. */
+	if (client->queued)
+		rtu_link_counters(inbox->link)->stale++;
+	else
+		rtu_inbox_add_locked(inbox, frame, RTU_INBOX_ASKED);
 }
 
 static const struct rtu_client_ops client_ops = {
@@ -89,108 +61,80 @@ static const struct rtu_client_ops client_ops = {
 	.disappointed	= rtu_inbox_disappointed,
 };
 
-/* Wakes whoever waits for a reply. */
-void rtu_shared_hang_up_locked(struct rtu_users *users)
+static void join_locked(struct rtu_shared *open, struct rtu_port *port)
 {
-	struct rtu_user_entry *entry;
-	struct rtu_shared *open;
-
-	lockdep_assert_held(&users->link->lock);
-	list_for_each_entry(entry, &users->list, node) {
-		if (entry->user.face != RTU_FACE_SHARED)
-			continue;
-		open = container_of(entry, struct rtu_shared, entry);
-		wake_up_interruptible_all(&open->wait);
-		kill_fasync(&open->fasync, SIGIO, POLL_HUP);
-	}
+	open->entry.account = (struct rtu_account) {};
+	open->inbox.client = (struct rtu_client) { &client_ops, &open->entry.account };
+	rtu_user_join_locked(&port->users, &open->entry, RTU_FACE_SHARED);
 }
 
-/* Withdraws the unsent requests that came through @owner, or through any for NULL. */
-static void withdraw_locked(struct rtu_shared *open, fl_owner_t owner, int error)
+static void leave_locked(struct rtu_shared *open)
 {
-	struct rtu_link *link = &open->port->link;
-	struct rtu_writing *write;
-
-	list_for_each_entry(write, &open->writes, node) {
-		struct rtu_request *request = &write->sender.request;
-
-		if (request->state != RTU_REQUEST_QUEUED || request->broadcast ||
-		    (owner && write->owner != owner))
-			continue;
-		rtu_link_counters(link)->withdrawn++;
-		rtu_bus_withdraw(&link->bus, request, error, ktime_get_ns());
-	}
-	rtu_link_update_locked(link);
+	rtu_bus_leave(&open->inbox.link->bus, &open->inbox.client, ktime_get_ns());
+	rtu_user_leave_locked(&open->entry);
 }
 
-/* The program has a new request, and wants nothing of the old one. */
-static void abandon_previous_request_locked(struct rtu_shared *open)
+/* The open's port is gone, so it has no request left. The caller holds both ports' locks. */
+void rtu_shared_move_locked(struct rtu_shared *open, struct rtu_port *port)
 {
-	withdraw_locked(open, NULL, -ECANCELED);
-	rtu_bus_disown(&open->port->link.bus, &open->inbox.client, ktime_get_ns());
-	rtu_inbox_renew_locked(&open->inbox, task_tgid(current), true);
+	leave_locked(open);
+	WRITE_ONCE(open->inbox.link, &port->link);
+	join_locked(open, port);
 }
 
-static void count_invalid(struct rtu_shared *open, size_t bytes)
+/* The open's node has been removed. */
+void rtu_shared_hang_up_locked(struct rtu_shared *open)
 {
-	struct rtu_link *link = &open->port->link;
-
-	spin_lock_bh(&link->lock);
-	rtu_link_counters(link)->tx_invalid += bytes;
-	spin_unlock_bh(&link->lock);
+	open->inbox.hung_up = true;
+	rtu_submit_withdraw_all_locked(open, -ENODEV);
+	wake_up_all(&open->wait);
+	kill_fasync(&open->fasync, SIGIO, POLL_HUP);
 }
 
-static void drop_draft(struct rtu_shared *open)
+static int add_open_locked(struct rtu_shared *open, struct rtu_port *port)
 {
-	if (open->draft.len)
-		count_invalid(open, open->draft.len);
-	open->draft.len = 0;
-}
+	struct rtu_shared_node *node = open->node;
 
-/* Bytes that wake a device may come long before its request. */
-static void drop_old_draft(struct rtu_shared *open, u32 pause_ms)
-{
-	if (!rtu_draft_is_padding(&open->draft) &&
-	    ktime_get_ns() >= rtu_after_ms(open->draft_ns, pause_ms))
-		drop_draft(open);
-}
-
-static void expire_draft(struct work_struct *work)
-{
-	struct rtu_shared *open = container_of(work, struct rtu_shared, expiry.work);
-
-	mutex_lock(&open->draft_lock);
-	drop_old_draft(open, PAUSE_MS);
-	mutex_unlock(&open->draft_lock);
+	if (node->removed)
+		return -ENODEV;
+	if (port->users.opens == RTU_CLIENTS_MAX)
+		return -EUSERS;
+	open->inbox.link = &port->link;
+	open->entry.user.node = node->info.number;
+	rtu_hold_pid(&open->entry.pid, task_tgid(current));
+	rtu_serial_init_locked(&open->serial, &port->link);
+	rtu_serial_describe(&open->serial, &open->entry.user);
+	join_locked(open, port);
+	list_add_tail(&open->sibling, &node->opens);
+	node->info.clients++;
+	return 0;
 }
 
 static int rtu_shared_open(struct inode *inode, struct file *file)
 {
 	struct rtu_shared *open = kzalloc(sizeof(*open), GFP_KERNEL_ACCOUNT);
-	struct rtu_link *link;
+	struct rtu_port *port;
 	int err = -ENODEV;
 
 	if (!open)
 		return -ENOMEM;
-	open->port = rtu_port_get(iminor(inode));
-	if (!open->port)
+	open->node = rtu_node_get(iminor(inode));
+	if (!open->node)
 		goto out_free;
 
-	link = &open->port->link;
 	init_waitqueue_head(&open->wait);
 	INIT_LIST_HEAD(&open->writes);
-	mutex_init(&open->draft_lock);
-	INIT_DELAYED_WORK(&open->expiry, expire_draft);
-	err = rtu_inbox_init(&open->inbox, link, RTU_CLIENT_BYTES, &open->wait, &open->fasync);
+	rtu_gather_init(open);
+	err = rtu_inbox_init(&open->inbox, RTU_CLIENT_BYTES, &open->wait, &open->fasync);
 	if (err)
 		goto out_put;
-	open->inbox.client = (struct rtu_client) { &client_ops, &open->entry.account };
 
-	spin_lock_bh(&link->lock);
-	rtu_serial_init_locked(&open->serial, link);
-	err = rtu_user_join_locked(&open->port->users, &open->entry, RTU_FACE_SHARED);
-	rtu_serial_describe_locked(&open->serial, &open->entry.user);
-	spin_unlock_bh(&link->lock);
+	down_read(&open->node->binding);
+	port = open->node->port;
+	spin_lock_bh(&port->link.lock);
+	err = add_open_locked(open, port);
+	spin_unlock_bh(&port->link.lock);
+	up_read(&open->node->binding);
 	if (!err) {
 		file->private_data = open;
 		return stream_open(inode, file);
@@ -198,45 +142,62 @@ static int rtu_shared_open(struct inode *inode, struct file *file)
 
 	rtu_inbox_free(&open->inbox);
 out_put:
-	rtu_port_put(open->port);
+	rtu_node_put(open->node);
 out_free:
 	kfree(open);
 	return err;
 }
 
+static void withdraw(struct rtu_shared *open, fl_owner_t owner)
+{
+	rtu_inbox_lock(&open->inbox);
+	rtu_submit_withdraw_locked(open, owner, -EBADF);
+	rtu_inbox_unlock(&open->inbox);
+}
+
 /* A write() that waits keeps the file from being released, so close() must end it. */
 static int rtu_shared_flush(struct file *file, fl_owner_t owner)
 {
-	struct rtu_shared *open = file->private_data;
-
-	spin_lock_bh(&open->port->link.lock);
-	withdraw_locked(open, owner, -EBADF);
-	spin_unlock_bh(&open->port->link.lock);
+	if (owner)
+		withdraw(file->private_data, owner);
 	return 0;
+}
+
+/* When all that has been written leaves the wire; RTU_NEVER while some is queued. */
+static u64 sent_ns(struct rtu_shared *open)
+{
+	u64 ns;
+
+	rtu_inbox_lock(&open->inbox);
+	ns = open->queued ? RTU_NEVER : open->sent_ns;
+	rtu_inbox_unlock(&open->inbox);
+	return ns;
 }
 
 static int rtu_shared_release(struct inode *inode, struct file *file)
 {
 	struct rtu_shared *open = file->private_data;
-	struct rtu_client *client = &open->inbox.client;
-	struct rtu_port *port = open->port;
-	struct rtu_link *link = &port->link;
+	struct rtu_link *link;
 
-	cancel_delayed_work_sync(&open->expiry);
-	drop_draft(open);
+	rtu_gather_end(open);
+	withdraw(open, NULL);
+	wait_event_killable_timeout(open->wait, sent_ns(open) != RTU_NEVER, CLOSING_WAIT);
 
-	spin_lock_bh(&link->lock);
+	link = rtu_inbox_lock(&open->inbox);
+	rtu_submit_withdraw_all_locked(open, -EBADF);
 	/* A program that dies says nothing of how long its device may take. */
 	if (!(current->flags & PF_EXITING))
-		rtu_bus_release(&link->bus, client, ktime_get_ns());
+		rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
 	rtu_inbox_flush_locked(&open->inbox);
-	rtu_bus_leave(&link->bus, client, ktime_get_ns());
-	rtu_user_leave_locked(&port->users, &open->entry);
+	leave_locked(open);
+	list_del(&open->sibling);
+	open->node->info.clients--;
 	rtu_link_update_locked(link);
-	spin_unlock_bh(&link->lock);
+	rtu_inbox_unlock(&open->inbox);
 
+	put_pid(open->entry.pid);
 	rtu_inbox_free(&open->inbox);
-	rtu_port_put(port);
+	rtu_node_put(open->node);
 	kfree(open);
 	return 0;
 }
@@ -251,9 +212,9 @@ static ssize_t rtu_shared_read(struct file *file, char __user *buf, size_t size,
 	ssize_t ret;
 
 	WRITE_ONCE(open->looked, true);
-	spin_lock_bh(&open->port->link.lock);
+	rtu_inbox_lock(&open->inbox);
 	pace = rtu_inbox_pace(&open->serial.termios);
-	spin_unlock_bh(&open->port->link.lock);
+	rtu_inbox_unlock(&open->inbox);
 
 	do {
 		ret = rtu_inbox_read(&open->inbox, file, pace, bytes,
@@ -267,194 +228,29 @@ static ssize_t rtu_shared_read(struct file *file, char __user *buf, size_t size,
 	return done ?: ret;
 }
 
-/* Sends @len bytes that are meant for @address. */
-static int send_locked(struct rtu_shared *open, struct file *file, const u8 *bytes, size_t len,
-		       u8 address)
-{
-	struct rtu_writing write = {
-		.owner = current->files,
-		.sender.request = {
-			.client = &open->inbox.client,
-			.data = bytes,
-			.len = len,
-			.policy = RTU_PRIVATE | RTU_ODD_REPLY,
-			.patience = RTU_WAIT_IF_LIVE,
-			.address = address,
-		},
-	};
-	int err;
-
-	list_add_tail(&write.node, &open->writes);
-	err = rtu_link_write_locked(&open->port->link, &write.sender, file);
-	list_del(&write.node);
-	open->sent_ns = max(open->sent_ns, write.sender.request.end_ns);
-	return err;
-}
-
-/*
- * Sends the requests that make up @len @bytes, of which the first @apart are padding.
- * The program has given up on all but the last, so only broadcasts among those are
- * sent. *@done counts the bytes that have been dealt with.
- */
-static int send_requests_locked(struct rtu_shared *open, struct file *file, const u8 *bytes,
-				size_t len, size_t apart, size_t *done)
-{
-	struct rtu_link *link = &open->port->link;
-	struct rtu_span frame;
-	size_t at, size;
-	int err = 0;
-
-	for (at = apart; !err && at < len; at += size) {
-		size = rtu_first_request(rtu_link_settings(link), bytes + at, len - at) ?: len - at;
-		rtu_find_frame(bytes + at, size, RTU_CRC_EITHER, &frame);
-		abandon_previous_request_locked(open);
-
-		if (at == apart && apart) {
-			rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
-			err = send_locked(open, file, bytes, apart, bytes[at + frame.start]);
-			if (err)
-				break;
-			*done = apart;
-		}
-		if (at + size < len && !modbus_is_broadcast(bytes + at + frame.start))
-			rtu_link_counters(link)->withdrawn++;
-		else
-			err = send_locked(open, file, bytes + at, size, 0);
-		if (!err)
-			*done = at + size;
-	}
-	return err;
-}
-
-/* A request of unknown length passes its CRC before a last 00, and has been sent without. */
-static bool is_last_00_locked(struct rtu_shared *open)
-{
-	const struct rtu_bus *bus = &open->port->link.bus;
-
-	return open->draft.len == 1 && bus->out.valid &&
-	       rtu_bus_continues(bus, &open->inbox.client, open->draft.byte, 1);
-}
-
-/* Takes a piece of @size bytes into the draft, and says whether that is now to be sent. */
-static int add_piece(struct rtu_shared *open, const char __user *buf, size_t size, bool *whole)
-{
-	struct rtu_link *link = &open->port->link;
-	struct rtu_draft *draft = &open->draft;
-
-	drop_old_draft(open, READ_ONCE(open->looked) ? LOOKED_PAUSE_MS : PAUSE_MS);
-	WRITE_ONCE(open->looked, false);
-	open->draft_ns = ktime_get_ns();
-	if (size <= RTU_LONG_FRAME_MAX && copy_from_user(draft->byte + draft->len, buf, size))
-		return -EFAULT;
-
-	spin_lock_bh(&link->lock);
-	if (size > RTU_LONG_FRAME_MAX) {
-		rtu_link_counters(link)->tx_invalid += draft->len + size;
-		draft->len = 0;
-		abandon_previous_request_locked(open);
-		rtu_link_update_locked(link);
-	} else {
-		rtu_link_counters(link)->tx_invalid += rtu_draft_add(draft, rtu_link_settings(link),
-								     size);
-		*whole = is_last_00_locked(open) ||
-			 rtu_draft_is_whole(draft, rtu_link_settings(link), size);
-	}
-	spin_unlock_bh(&link->lock);
-	return 0;
-}
-
-/* After a signal the last piece is written again, so the earlier ones must be there. */
-static void restore_draft(struct rtu_shared *open, const u8 *bytes, size_t len)
-{
-	mutex_lock(&open->draft_lock);
-	if (!open->draft.len) {
-		memcpy(open->draft.byte, bytes, len);
-		open->draft.len = len;
-		open->draft_ns = ktime_get_ns();
-	}
-	mutex_unlock(&open->draft_lock);
-}
-
-/*
- * Sends the draft, whose last piece has @size bytes, and releases its lock. Another
- * thread may then write the request that replaces this one.
- */
-static ssize_t send_draft(struct rtu_shared *open, struct file *file, size_t size)
-{
-	size_t len = open->draft.len, apart = open->draft.apart, earlier = len - size, done = 0;
-	u8 *bytes = kmemdup(open->draft.byte, len, GFP_KERNEL_ACCOUNT);
-	struct rtu_link *link = &open->port->link;
-	int err;
-
-	open->draft.len = bytes ? 0 : earlier;
-	mutex_unlock(&open->draft_lock);
-	if (!bytes)
-		return -ENOMEM;
-
-	spin_lock_bh(&link->lock);
-	if (len >= RTU_FRAME_MIN)
-		err = send_requests_locked(open, file, bytes, len, apart, &done);
-	else
-		err = send_locked(open, file, bytes, len, 0);
-	spin_unlock_bh(&link->lock);
-
-	if ((err == -ERESTARTSYS || err == -ERESTARTNOINTR) && done < earlier)
-		restore_draft(open, bytes + done, earlier - done);
-	kfree(bytes);
-	if (!err)
-		return size;
-	return done > earlier ? done - earlier : err;
-}
-
-/* A program's timeout starts when this returns, so it waits for the bus, in spite of O_NONBLOCK. */
-static ssize_t rtu_shared_write(struct file *file, const char __user *buf, size_t size, loff_t *pos)
-{
-	struct rtu_shared *open = file->private_data;
-	bool whole = false;
-	int err;
-
-	if (rtu_link_gone(&open->port->link))
-		return -ENODEV;
-	if (!size)
-		return 0;
-
-	mutex_lock(&open->draft_lock);
-	err = add_piece(open, buf, size, &whole);
-	if (whole)
-		return send_draft(open, file, size);
-	if (open->draft.len)
-		mod_delayed_work(system_wq, &open->expiry, msecs_to_jiffies(PAUSE_MS) + 2);
-	mutex_unlock(&open->draft_lock);
-	return err ?: size;
-}
-
 static __poll_t rtu_shared_poll(struct file *file, poll_table *wait)
 {
 	struct rtu_shared *open = file->private_data;
-	__poll_t mask = rtu_inbox_poll(&open->inbox, file, wait) | EPOLLOUT | EPOLLWRNORM;
+	__poll_t mask = rtu_inbox_poll(&open->inbox, file, wait);
 
 	if (poll_requested_events(wait) & EPOLLIN)
 		WRITE_ONCE(open->looked, true);
+	rtu_inbox_lock(&open->inbox);
+	if (open->queued < RTU_QUEUED_MAX)
+		mask |= EPOLLOUT | EPOLLWRNORM;
 	/* As on a tty that is hung up, every call returns at once. */
-	if (rtu_link_gone(&open->port->link))
+	if (open->inbox.hung_up)
 		mask |= EPOLLIN | EPOLLRDNORM | EPOLLERR | EPOLLHUP;
+	rtu_inbox_unlock(&open->inbox);
 	return mask;
-}
-
-static u64 sent_ns(struct rtu_shared *open)
-{
-	u64 ns;
-
-	spin_lock_bh(&open->port->link.lock);
-	ns = open->sent_ns;
-	spin_unlock_bh(&open->port->link.lock);
-	return ns;
 }
 
 static int drain(struct rtu_shared *open)
 {
-	ktime_t until = sent_ns(open);
+	ktime_t until;
 
+	if (wait_event_interruptible(open->wait, (until = sent_ns(open)) != RTU_NEVER))
+		return -ERESTARTSYS;
 	while (ktime_get() < until) {
 		if (signal_pending(current))
 			return -ERESTARTSYS;
@@ -466,45 +262,45 @@ static int drain(struct rtu_shared *open)
 
 static int flush(struct rtu_shared *open, unsigned long queue)
 {
-	struct rtu_link *link = &open->port->link;
+	struct rtu_link *link;
 
 	if (queue != TCIFLUSH && queue != TCOFLUSH && queue != TCIOFLUSH)
 		return -EINVAL;
-	if (queue != TCIFLUSH) {
-		mutex_lock(&open->draft_lock);
-		if (!rtu_draft_is_padding(&open->draft))
-			drop_draft(open);
-		mutex_unlock(&open->draft_lock);
-	}
-	if (queue != TCOFLUSH) {
-		spin_lock_bh(&link->lock);
-		rtu_inbox_flush_locked(&open->inbox);
-		/* A flush right behind a request is to be rid of an echo, and shows no timeout. */
-		if (open->inbox.program.missed ||
-		    ktime_get_ns() > open->sent_ns + link->bus.framer.timing.latency_ns)
-			rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
-		rtu_link_update_locked(link);
-		spin_unlock_bh(&link->lock);
-	}
+	if (queue != TCIFLUSH)
+		rtu_gather_flush(open);
+	if (queue == TCOFLUSH)
+		return 0;
+
+	link = rtu_inbox_lock(&open->inbox);
+	rtu_inbox_flush_locked(&open->inbox);
+	/* A flush right behind a request is to be rid of an echo, and shows no timeout. */
+	if (open->inbox.program.missed ||
+	    ktime_get_ns() > open->sent_ns + link->bus.framer.timing.latency_ns)
+		rtu_bus_release(&link->bus, &open->inbox.client, ktime_get_ns());
+	rtu_link_update_locked(link);
+	rtu_inbox_unlock(&open->inbox);
 	return 0;
 }
 
 static long rtu_shared_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_shared *open = file->private_data;
-	struct rtu_link *link = &open->port->link;
 	int __user *user = (int __user *)arg;
-	int err = 0;
+	int err, unsent;
 
-	if (rtu_link_gone(link))
-		return -ENODEV;
+	rtu_inbox_lock(&open->inbox);
+	err = open->inbox.hung_up ? -ENODEV : 0;
+	unsent = rtu_submit_queued_bytes_locked(open);
+	rtu_inbox_unlock(&open->inbox);
+	if (err)
+		return err;
 
 	switch (cmd) {
 	case FIONREAD:
 		WRITE_ONCE(open->looked, true);
 		return rtu_inbox_count(&open->inbox, user);
 	case TIOCOUTQ:
-		return put_user(0, user);
+		return put_user(unsent, user);
 	case TIOCSERGETLSR:
 		return put_user(ktime_get_ns() >= sent_ns(open) ? TIOCSER_TEMT : 0, user);
 	case TCSBRK:
@@ -519,11 +315,11 @@ static long rtu_shared_ioctl(struct file *file, unsigned int cmd, unsigned long 
 		err = flush(open, TCIFLUSH);
 		break;
 	}
-	err = err ?: rtu_serial_ioctl(&open->serial, cmd, user);
+	err = err ?: rtu_serial_ioctl(&open->serial, &open->inbox, cmd, user);
 
-	spin_lock_bh(&link->lock);
-	rtu_serial_describe_locked(&open->serial, &open->entry.user);
-	spin_unlock_bh(&link->lock);
+	rtu_inbox_lock(&open->inbox);
+	rtu_serial_describe(&open->serial, &open->entry.user);
+	rtu_inbox_unlock(&open->inbox);
 	return err;
 }
 

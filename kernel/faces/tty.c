@@ -58,7 +58,7 @@ static void rtu_ldisc_set_termios(struct tty_struct *tty, const struct ktermios 
 {
 	struct rtu_port *port = tty->disc_data;
 
-	rtu_link_follow_termios(&port->link);
+	rtu_line_follow_termios(&port->link);
 }
 
 static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
@@ -71,6 +71,7 @@ static void rtu_ldisc_flush_buffer(struct tty_struct *tty)
 	/* Only the last close sets this, and then it is our caller. */
 	if (rtu_tty_closing(tty)) {
 		rtu_link_vacate(&port->link);
+		rtu_line_restore(&port->link);
 		rtu_tuning_update(&port->tuning);
 	}
 }
@@ -189,6 +190,22 @@ static int between_exchanges(struct tty_struct *tty, unsigned int cmd, unsigned 
 	return err;
 }
 
+/* For the ioctls that get or set termios, which must not meet a line that is lent. */
+static int at_own_line(struct tty_struct *tty, unsigned int cmd, unsigned long arg, bool drains)
+{
+	struct rtu_port *port = tty->disc_data;
+	int err = rtu_line_recall(&port->link);
+
+	if (err)
+		return err;
+	if (drains)
+		err = rtu_tty_wait_for_writer(tty) ?: between_exchanges(tty, cmd, arg);
+	else
+		err = n_tty_ioctl_helper(tty, cmd, arg);
+	rtu_line_release(&port->link);
+	return err;
+}
+
 static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned long arg)
 {
 	struct rtu_port *port = tty->disc_data;
@@ -215,7 +232,16 @@ static int rtu_ldisc_ioctl(struct tty_struct *tty, unsigned int cmd, unsigned lo
 	case TCSETSF2:
 	case TCSETSW2:
 #endif
-		return rtu_tty_wait_for_writer(tty) ?: between_exchanges(tty, cmd, arg);
+		return at_own_line(tty, cmd, arg, true);
+	case TCGETA:
+	case TCGETS:
+	case TCSETA:
+	case TCSETS:
+#ifdef TCGETS2
+	case TCGETS2:
+	case TCSETS2:
+#endif
+		return at_own_line(tty, cmd, arg, false);
 	case RTU_IOC_SET_SETTINGS:
 		if (!rtu_tty_caller_may_write(tty))
 			return -EBADF;

@@ -14,33 +14,28 @@ void rtu_users_init(struct rtu_users *users, struct rtu_link *link)
 	INIT_LIST_HEAD(&users->list);
 }
 
-/* @entry starts out zeroed. */
-int rtu_user_join_locked(struct rtu_users *users, struct rtu_user_entry *entry, enum rtu_face face)
+void rtu_user_join_locked(struct rtu_users *users, struct rtu_user_entry *entry,
+			  enum rtu_face face)
 {
 	lockdep_assert_held(&users->link->lock);
-	if (face == RTU_FACE_SHARED) {
-		if (users->opens == RTU_CLIENTS_MAX)
-			return -EUSERS;
-		users->opens++;
-		rtu_hold_pid(&entry->pid, task_tgid(current));
-	}
+	users->opens += face == RTU_FACE_SHARED;
 	entry->users = users;
 	entry->user.id = users->next_id++;
 	entry->user.face = face;
 	entry->account.id = entry->user.id;
 	entry->born_ns = ktime_get_ns();
 	list_add_tail(&entry->node, &users->list);
-	return 0;
 }
 
 /* Its clients have left the bus. */
-void rtu_user_leave_locked(struct rtu_users *users, struct rtu_user_entry *entry)
+void rtu_user_leave_locked(struct rtu_user_entry *entry)
 {
+	struct rtu_users *users = entry->users;
+
 	lockdep_assert_held(&users->link->lock);
 	rtu_bus_close_account(&users->link->bus, &entry->account);
 	users->opens -= entry->user.face == RTU_FACE_SHARED;
 	list_del(&entry->node);
-	put_pid(entry->pid);
 }
 
 /* Names a request that is being sent, and its user, after its writer. */

@@ -178,7 +178,9 @@ void rtu_framer_send(struct rtu_framer *f, struct rtu_frame *frame, unsigned int
 		f->before = f->dialog;
 	}
 	if (len >= RTU_FRAME_MIN) {
-		if (!(frame->flags & RTU_FLAG_REQUEST))
+		if (frame->flags & RTU_FLAG_REPLY)
+			kind = RTU_REPLY;
+		else if (!(frame->flags & RTU_FLAG_REQUEST))
 			kind = rtu_dialog_kind(&f->before, &f->settings, b, len, true);
 		frame->flags |= rtu_kind_flag(kind);
 	}

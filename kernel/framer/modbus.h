@@ -42,8 +42,10 @@ enum modbus_function {
 #define MEI_DEVICE_ID		14
 
 enum modbus_exception {
+	EXCEPTION_FUNCTION	= 1,
 	EXCEPTION_BUSY		= 6,
 	EXCEPTION_NAK		= 7,
+	EXCEPTION_NO_PATH	= 10,
 	EXCEPTION_NO_RESPONSE	= 11,
 	EXCEPTION_LAST		= 11,
 };

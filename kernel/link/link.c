@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The tty under a bus: its framing, its input, and the one timer.
+ * The tty under a bus: its input, the one timer, and its end.
  */
 #include "link.h"
 #include "tty_core.h"
@@ -26,6 +26,14 @@ static void set_timer(struct rtu_link *link, u64 deadline_ns)
 	}
 }
 
+/* For rtu_link_stop() and rtu_line_recall(). */
+static bool tty_call_may_go_on(const struct rtu_bus *bus)
+{
+	if (bus->stops && !rtu_bus_in_private_use(bus))
+		return true;
+	return bus->lines.recalls && !rtu_bus_is_lent(bus);
+}
+
 /* Follows every event of the bus: has what is due sent, and sets the timer. */
 void rtu_link_update_locked(struct rtu_link *link)
 {
@@ -34,7 +42,7 @@ void rtu_link_update_locked(struct rtu_link *link)
 	lockdep_assert_held(&link->lock);
 	if (link->gone)
 		return;
-	if (link->bus.stops && !rtu_bus_in_private_use(&link->bus))
+	if (tty_call_may_go_on(&link->bus))
 		wake_up_interruptible(&link->tty->write_wait);
 	step_ns = rtu_transmit_schedule_locked(link);
 	set_timer(link, min(step_ns, rtu_bus_deadline(&link->bus)));
@@ -67,6 +75,7 @@ void rtu_link_init(struct rtu_link *link, struct tty_struct *tty, const struct r
 	strscpy(link->info.tty, tty->name, sizeof(link->info.tty));
 	hrtimer_setup(&link->timer, on_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	link->timer_ns = RTU_NEVER;
+	link->termios.settable = !rtu_tty_is_pty_master(tty);
 	rtu_transmit_init(&link->tx);
 	rtu_bus_init(&link->bus, ops, ktime_get_ns());
 	link->bus.framer.echo.line.wireless = tty->driver->type == TTY_DRIVER_TYPE_PTY;
@@ -79,6 +88,7 @@ void rtu_link_receive(struct rtu_link *link, const u8 *bytes, const u8 *flags, s
 
 	spin_lock_bh(&link->lock);
 	before_ns = framer->last_ns;
+	rtu_framer_heed(framer, rtu_line_heeded_locked(link));
 	rtu_bus_receive(&link->bus, bytes, flags, count, ktime_get_ns());
 	rtu_fifo_note(&link->fifo, framer, flags, count, framer->last_ns - before_ns);
 	rtu_link_update_locked(link);
@@ -90,62 +100,9 @@ void rtu_link_configure_locked(struct rtu_link *link, const struct rtu_settings 
 	struct rtu_timing timing;
 
 	lockdep_assert_held(&link->lock);
-	rtu_timing_init(&timing, settings, link->info.baud, link->info.char_bits);
+	rtu_timing_init(&timing, settings, link->termios.baud, link->termios.char_bits);
 	rtu_bus_configure(&link->bus, settings, &timing, ktime_get_ns());
 	rtu_link_update_locked(link);
-}
-
-char rtu_parity_letter(tcflag_t cflag)
-{
-	if (!(cflag & PARENB))
-		return 'N';
-	if (cflag & CMSPAR)
-		return cflag & PARODD ? 'M' : 'S';
-	return cflag & PARODD ? 'O' : 'E';
-}
-
-/* The errors that N_TTY would act on. If termios names none, it looks at no flag at all. */
-static unsigned int heeded_errors(const struct tty_struct *tty)
-{
-	unsigned int mask = BIT(TTY_BREAK) | BIT(TTY_OVERRUN);
-
-	if (I_INPCK(tty) && !I_IGNPAR(tty))
-		return mask | BIT(TTY_PARITY) | BIT(TTY_FRAME);
-	return !I_IGNBRK(tty) && (I_BRKINT(tty) || I_PARMRK(tty)) ? mask : 0;
-}
-
-/* The caller holds the lock of termios. */
-void rtu_link_follow_termios(struct rtu_link *link)
-{
-	struct rtu_framer *framer = &link->bus.framer;
-	struct tty_struct *tty = link->tty;
-	struct rtu_info *info = &link->info;
-
-	spin_lock_bh(&link->lock);
-	link->cflag = tty->termios.c_cflag;
-	/* B0 drops DTR and leaves the speed alone; 9600 is what drivers fall back on. */
-	info->baud = tty_get_baud_rate(tty) ?: info->baud ?: 9600;
-	info->data_bits = tty_get_char_size(link->cflag);
-	info->char_bits = tty_get_frame_size(link->cflag);
-	info->parity = rtu_parity_letter(link->cflag);
-	info->stop_bits = C_CSTOPB(tty) ? 2 : 1;
-	link->tx.lag_known = false;
-	rtu_framer_heed(framer, heeded_errors(tty));
-	rtu_link_configure_locked(link, &framer->settings);
-	rtu_fifo_configure(&link->fifo, &tty->termios, framer->timing.char_ns);
-	spin_unlock_bh(&link->lock);
-}
-
-/* The speed and framing are as intended. A report can then name a later change as a fault. */
-void rtu_link_mark_good_locked(struct rtu_link *link)
-{
-	struct rtu_info *info = &link->info;
-
-	lockdep_assert_held(&link->lock);
-	info->good_baud = info->baud;
-	info->good_data_bits = info->data_bits;
-	info->good_parity = info->parity;
-	info->good_stop_bits = info->stop_bits;
 }
 
 bool rtu_link_gone(struct rtu_link *link)

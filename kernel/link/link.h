@@ -10,6 +10,7 @@
 
 #include "../bus/bus.h"
 #include "fifo.h"
+#include "line.h"
 #include "transmit.h"
 
 /**
@@ -18,8 +19,8 @@
  * @gone: the tty has been hung up or detached
  * @gone_wait: woken when @gone is set, and when a step ends on a link that is down
  * @tty: the tty
- * @info: the names and the framing; the rest is left zero
- * @cflag: the tty's c_cflag
+ * @info: the names, and the port's own framing; the rest is left zero
+ * @termios: what the tty is set to
  * @timer: fires at the next deadline, or before
  * @timer_ns: when it will, or RTU_NEVER
  * @tty_writers: how many tasks are inside the tty's ->write()
@@ -33,7 +34,7 @@ struct rtu_link {
 	wait_queue_head_t gone_wait;
 	struct tty_struct *tty;
 	struct rtu_info info;
-	tcflag_t cflag;
+	struct rtu_termios termios;
 	struct hrtimer timer;
 	u64 timer_ns;
 	unsigned int tty_writers;
@@ -43,9 +44,10 @@ struct rtu_link {
 };
 
 /**
- * struct rtu_sender - a request, and the task that waits until it is sent
+ * struct rtu_sender - a request, and who is told when it is done
  * @request: the request
- * @task: that task
+ * @task: the task that waits until then, or NULL if it was only queued
+ * @done: for one that was only queued; it may free all this
  * @thread: the pid of the task that wrote it
  * @process: that of its process
  * @tty_file: the tty's file, or NULL if the task came through another face
@@ -53,6 +55,7 @@ struct rtu_link {
 struct rtu_sender {
 	struct rtu_request request;
 	struct task_struct *task;
+	void (*done)(struct rtu_sender *sender);
 	struct pid *thread;
 	struct pid *process;
 	struct file *tty_file;
@@ -61,18 +64,16 @@ struct rtu_sender {
 /* link.c */
 void rtu_link_init(struct rtu_link *link, struct tty_struct *tty, const struct rtu_bus_ops *ops);
 void rtu_link_configure_locked(struct rtu_link *link, const struct rtu_settings *settings);
-void rtu_link_follow_termios(struct rtu_link *link);
-void rtu_link_mark_good_locked(struct rtu_link *link);
 void rtu_link_receive(struct rtu_link *link, const u8 *bytes, const u8 *flags, size_t count);
 void rtu_link_update_locked(struct rtu_link *link);
 bool rtu_link_gone(struct rtu_link *link);
 bool rtu_link_down_locked(struct rtu_link *link);
 void rtu_link_vacate(struct rtu_link *link);
-char rtu_parity_letter(tcflag_t cflag);
 
 /* sender.c */
 int rtu_link_sleep_locked(struct rtu_link *link, struct file *tty_file, unsigned int state);
 int rtu_link_send_locked(struct rtu_link *link, struct rtu_sender *sender);
+int rtu_link_queue_locked(struct rtu_link *link, struct rtu_sender *sender);
 int rtu_link_write_locked(struct rtu_link *link, struct rtu_sender *sender, struct file *file);
 void rtu_sender_done(struct rtu_request *request);
 int rtu_link_stop(struct rtu_link *link);

@@ -45,10 +45,15 @@ int rtu_link_sleep_locked(struct rtu_link *link, struct file *tty_file, unsigned
 /* The bus's hook. */
 void rtu_sender_done(struct rtu_request *request)
 {
-	struct task_struct *task = rtu_sender_of(request)->task;
+	struct rtu_sender *sender = rtu_sender_of(request);
 
-	if (task != current)
-		wake_up_process(task);
+	if (!sender->task) {
+		put_pid(sender->thread);
+		put_pid(sender->process);
+		sender->done(sender);
+	} else if (sender->task != current) {
+		wake_up_process(sender->task);
+	}
 }
 
 /* A signal must not make a write() send the start of its frame twice. */
@@ -64,16 +69,35 @@ static bool can_restart(const struct rtu_request *request)
 	return sleep_state(request) == TASK_INTERRUPTIBLE || fatal_signal_pending(current);
 }
 
+static int check_may_send(struct rtu_link *link)
+{
+	if (rtu_link_down_locked(link))
+		return -ENODEV;
+	return rtu_link_settings(link)->listen_only ? -EROFS : 0;
+}
+
+/* Queues a request for the work item to send. Unless this fails, &rtu_sender.done follows. */
+int rtu_link_queue_locked(struct rtu_link *link, struct rtu_sender *sender)
+{
+	int err = check_may_send(link);
+
+	if (err)
+		return err;
+	sender->thread = get_pid(task_pid(current));
+	sender->process = get_pid(task_tgid(current));
+	rtu_bus_submit(&link->bus, &sender->request, ktime_get_ns());
+	rtu_link_update_locked(link);
+	return 0;
+}
+
 /* Queues a request, and waits until the driver has it. */
 int rtu_link_send_locked(struct rtu_link *link, struct rtu_sender *sender)
 {
 	struct rtu_request *request = &sender->request;
-	int err;
+	int err = check_may_send(link);
 
-	if (rtu_link_down_locked(link))
-		return -ENODEV;
-	if (rtu_link_settings(link)->listen_only)
-		return -EROFS;
+	if (err)
+		return err;
 	sender->task = current;
 	sender->thread = task_pid(current);
 	sender->process = task_tgid(current);

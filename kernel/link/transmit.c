@@ -3,8 +3,8 @@
  * The step function, which gives the driver what the bus says is due.
  *
  * The writer of the next request steps for itself, which saves a wake-up. A work
- * item steps if that writer is late, and makes the calls that sleep. So a writer
- * without CPU delays nobody else.
+ * item steps if that writer is late or not waiting, and makes the calls that sleep.
+ * So a writer without CPU delays nobody else.
  *
  * Drivers do not say when a byte has left. That time is reckoned from the baud
  * rate, and checked with the driver when nothing else has confirmed it.
@@ -30,7 +30,7 @@
 /* A frame that leaves this late was held up by flow control, and not by a slow USB link. */
 #define HELD_UP_NS	(2 * LAG_MAX_NS)
 
-enum job { JOB_FEED, JOB_DRAIN, JOB_START };
+enum job { JOB_FEED, JOB_DRAIN, JOB_LINE, JOB_START };
 
 static u64 char_ns(const struct rtu_link *link)
 {
@@ -53,12 +53,16 @@ static u64 next_job(struct rtu_link *link, enum job *job)
 
 	*job = tx->stage == RTU_STAGE_FEEDING ? JOB_FEED : JOB_DRAIN;
 	if (tx->stage == RTU_STAGE_SENT) {
-		if (!bus->turns.next)
-			return RTU_NEVER;
+		if (!bus->turns.next) {
+			*job = JOB_LINE;
+			return rtu_bus_return_ns(bus);
+		}
 		due_ns = rtu_bus_due_ns(bus, bus->framer.settings.untuned ? 0 :
 					     link->fifo.silence_ns);
 		if (!due_ns || !may_be_in_fifo(link))
 			*job = JOB_START;
+		if (due_ns && *job == JOB_START && !rtu_bus_line_suits(bus, bus->turns.next))
+			*job = JOB_LINE;
 	}
 	if (*job == JOB_DRAIN)
 		due_ns = rtu_bus_surely_sent_ns(bus);
@@ -68,9 +72,13 @@ static u64 next_job(struct rtu_link *link, enum job *job)
 /* Whose writer can do @job, or NULL if that is for the work item. */
 static struct rtu_request *doer(const struct rtu_link *link, enum job job)
 {
-	if (job == JOB_DRAIN)
-		return NULL;
-	return job == JOB_FEED ? link->bus.sending : link->bus.turns.next;
+	struct rtu_request *request = NULL;
+
+	if (job == JOB_FEED)
+		request = link->bus.sending;
+	else if (job == JOB_START)
+		request = link->bus.turns.next;
+	return request && rtu_sender_of(request)->task ? request : NULL;
 }
 
 /* Wakes whoever is to do the job that is due. Returns when to call this again. */
@@ -311,6 +319,12 @@ static void start(struct rtu_link *link)
 	feed(link);
 }
 
+static void change_line(struct rtu_link *link)
+{
+	rtu_line_change_locked(link);
+	link->tx.drained = true;
+}
+
 static void end_step(struct rtu_link *link)
 {
 	link->tx.stepping = false;
@@ -338,6 +352,8 @@ void rtu_transmit_step_locked(struct rtu_link *link, const struct rtu_request *o
 			feed(link);
 		else if (job == JOB_DRAIN)
 			drain(link);
+		else if (job == JOB_LINE)
+			change_line(link);
 		else
 			start(link);
 	}

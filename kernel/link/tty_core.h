@@ -36,6 +36,12 @@ static inline bool rtu_tty_input_pending(struct tty_struct *tty)
 	return work_pending(&tty->port->buf.work);
 }
 
+/* Its termios is the slave's, and tty_set_termios() must not be called on it. */
+static inline bool rtu_tty_is_pty_master(struct tty_struct *tty)
+{
+	return tty->driver->type == TTY_DRIVER_TYPE_PTY && tty->driver->subtype == PTY_TYPE_MASTER;
+}
+
 /* A discipline hears of no open or close but the first and the last. */
 static inline unsigned int rtu_tty_opens(struct tty_struct *tty)
 {
