@@ -29,4 +29,4 @@ n_rtu-y += $(addprefix kernel/framer/, \
 # With N_RTU_KUNIT=y the module runs its unit tests as it loads.
 n_rtu-$(N_RTU_KUNIT) += $(addprefix kernel/tests/, \
 	line.o script.o scene.o timing.o settings.o length.o strict.o adaptive.o \
-	damage.o replies.o sending.o queue.o fifo.o)
+	damage.o replies.o sending.o queue.o fifo.o stage.o states.o)

@@ -42,11 +42,17 @@ FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 
 # The bus's own source, and the simulated world around it.
 WORLD		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/bus/*.c)) \
+		   kernel/tests/stage.o \
 		   $(patsubst %.c,%.o,$(filter-out %_test.c,$(wildcard world/*.c)))
 WORLD_TESTS	:= $(patsubst world/%.c,$(O)/%,$(wildcard world/*_test.c))
 WORLD_FLAGS	:= $(HOST_FLAGS) -include world/list.h
-flags_for	= $(if $(filter kernel/bus/% world/%,$(1)),$(WORLD_FLAGS), \
+STAGE_FLAGS	:= $(WORLD_FLAGS) -include stdio.h -Wno-unused-parameter
+flags_for	= $(if $(filter kernel/tests/%,$(1)),$(STAGE_FLAGS)) \
+		  $(if $(filter kernel/bus/% world/%,$(1)),$(WORLD_FLAGS), \
 		  $(if $(filter $(FRAMER_USERS),$(1)),$(HOST_FLAGS)))
+
+# A step in which the bus does nothing has no third field.
+$(OBJ)/checked/world/states_test.o: FLAGS += -Wno-missing-field-initializers
 
 vpath kernel/%.c $(TOP)
 vpath userspace/%.c $(TOP)
@@ -117,7 +123,7 @@ $(WORLD_TESTS): $(O)/%: $(WORLD_PARTS)
 # For world/mutants: the changed copy of a kernel file takes the original's place.
 ifneq ($(MUTANT),)
 $(MUTANT:.c=.o): $(MUTANT)
-	$(CC) $(FLAGS) -O0 -w $(WORLD_FLAGS) -c -o $@ $<
+	$(CC) $(FLAGS) -O0 -w $(WORLD_FLAGS) -iquote $(TOP)/kernel/bus -c -o $@ $<
 
 $(dir $(MUTANT))%: $(MUTANT:.c=.o) $(WORLD_PARTS)
 	$(LINK) $(SANITIZE)

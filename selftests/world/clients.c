@@ -207,7 +207,7 @@ void client_sends(struct rtu_request *request)
 
 	world_check(c->queued && !c->sent, "no request is sent twice, or after it was withdrawn");
 	c->sent = true;
-	shift_note_request(&world.devices[request->address]);
+	shift_note_request(&world.devices[c->written.b[0]]);
 	note_wait(c);
 }
 

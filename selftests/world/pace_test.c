@@ -120,6 +120,18 @@ TEST(a_reply_after_its_clients_timeout_counts_as_a_timeout_and_as_late)
 	EXPECT_EQ(o.exchanges, o.figures[1].late);
 }
 
+TEST(a_reply_within_a_transactions_long_timeout_is_not_late)
+{
+	struct plan plan = {
+		.devices[1] = { .delay_ms = 1400 },
+		.clients = { { TRANSACTING, { 1 }, .registers = 2, .timeout_ms = 2000 } },
+	};
+
+	o = play(_metadata, plan, 0);
+	EXPECT_EQ(100, percent_right(o.total));
+	EXPECT_EQ(0, o.figures[1].timeouts + o.figures[1].late);
+}
+
 TEST(health_tells_answering_flaky_and_absent_devices_apart)
 {
 	struct plan plan = {

@@ -74,6 +74,8 @@ static void send_next(struct actor *actor __attribute__((unused)))
 	memcpy(message.b, bytes, message.len);
 	if (world.telling)
 		tell("we send %s", hex_of(message.b, message.len));
+	if (world.other.waiting && !world.other.station.sending && !world.other.station.garbled)
+		world.outcome.intrusions++;
 	wire_send(&station, &message);
 	ledger_note_request(&message, known_ns);
 	world.outcome.exchanges++;

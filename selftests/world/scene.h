@@ -37,9 +37,11 @@ static inline struct outcome play(struct __test_metadata *_metadata, struct plan
 	return outcome;
 }
 
+/* The first take that fails is the last. */
 #define FOR_EACH_TAKE(outcome, plan)					\
 	for (uint64_t take = 0;						\
-	     take < TAKES && (*(outcome) = play(_metadata, plan, take), true); take++)
+	     take < TAKES && __test_passed(_metadata) &&		\
+	     (*(outcome) = play(_metadata, plan, take), true); take++)
 
 static struct outcome o;
 

@@ -5,7 +5,7 @@
  */
 #include "scene.h"
 
-/* Rule 1: claims. */
+/* Claims. */
 
 TEST(a_scan_or_a_short_timeout_beside_a_slow_device_gives_no_wrong_value)
 {
@@ -101,7 +101,7 @@ TEST(a_repeated_request_is_owed_two_replies)
 		EXPECT_EQ(0, o.total.wrong);
 }
 
-/* Rule 2: one request for each open. */
+/* One request for each open. */
 
 TEST(an_impatient_client_beside_busy_ones_gets_no_wrong_value)
 {
@@ -136,7 +136,7 @@ TEST(a_client_that_gives_up_frees_the_bus_a_guard_time_later)
 	}
 }
 
-/* Rule 3: a lone client pays nothing. */
+/* A lone client pays nothing. */
 
 TEST(alone_with_one_of_three_devices_absent_a_client_polls_as_on_n_tty)
 {
@@ -178,7 +178,7 @@ TEST(alone_a_client_still_leaves_a_live_device_the_guard_time)
 		EXPECT_LE(GUARD_NS, o.total.longest_wait_ns);
 }
 
-/* Rule 4: absent devices. */
+/* Absent devices. */
 
 TEST(five_deadline_clients_beside_an_absent_device_get_90_percent)
 {
@@ -264,7 +264,7 @@ TEST(a_device_that_wakes_and_garbles_a_neighbour_is_served_sooner)
 		EXPECT_LT(0, o.tallies[0].right);
 }
 
-/* Rule 5: a pause for a surplus reply. */
+/* A pause for a surplus reply. */
 
 static void expect_two_wrong_at_most(struct __test_metadata *_metadata, struct device_habit habit)
 {
@@ -334,7 +334,7 @@ TEST(a_sound_bus_carries_98_percent_of_its_limit_although_every_register_reads_0
 	}
 }
 
-/* Rule 6: another master. */
+/* Another master. */
 
 TEST(another_master_that_polls_the_same_device_gives_us_no_wrong_value)
 {
@@ -357,12 +357,14 @@ TEST(we_do_not_send_between_another_masters_request_and_its_reply)
 	struct plan plan = {
 		.port = &(const struct port_model) { "byte", 19200, 1, 0, 0, 0 },
 		.devices[1] = { .delay_ms = 15 },
-		.clients = { { BLOCKING, { 2 }, 10, 500, .rest_ms = 100 } },
+		.clients = { { BLOCKING, { 2 }, 10, 500, .rest_ms = 10 } },
 		.other_period_ms = 100,
 	};
 
-	FOR_EACH_TAKE(&o, plan)
-		EXPECT_LE(95, percent_right(o.total));
+	FOR_EACH_TAKE(&o, plan) {
+		EXPECT_EQ(0, o.intrusions);
+		EXPECT_LT(200, o.total.right);
+	}
 }
 
 /* It comes so seldom that it has been forgotten each time. */
@@ -381,7 +383,7 @@ TEST(another_masters_request_that_our_own_cuts_in_two_keeps_its_reply)
 		EXPECT_EQ(0, o.total.wrong);
 }
 
-/* Rule 7: turns. */
+/* Turns. */
 
 TEST(a_steady_client_gets_its_share_beside_two_that_reopen)
 {
@@ -417,7 +419,31 @@ TEST(commands_to_an_absent_device_leave_a_neighbour_about_half_of_the_time)
 		EXPECT_LE(40, 100 * o.tallies[0].right / alone);
 }
 
-/* Rule 8: what is learned can be unlearned. */
+TEST(a_client_that_rests_between_polls_is_waited_for_while_it_is_behind)
+{
+	struct plan plan = {
+		.devices[2] = { ABSENT },
+		.clients = { { BLOCKING, { 1 }, 10, 500, .rest_ms = 5 } },
+	};
+	unsigned int alone = play(_metadata, plan, 0).total.right;
+
+	plan.clients[1] = (struct client_habit)WRITES(2);
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_LE(40, 100 * o.tallies[0].right / alone);
+}
+
+TEST(opening_again_does_not_spare_a_client_its_yield)
+{
+	struct plan plan = { .devices[2] = { ABSENT }, .clients = { POLLS(1) }, .seconds = 60 };
+	unsigned int alone = play(_metadata, plan, 0).total.right;
+
+	plan.clients[1] = (struct client_habit)WRITES(2);
+	plan.clients[1].reopens = true;
+	FOR_EACH_TAKE(&o, plan)
+		EXPECT_LE(40, 100 * o.tallies[0].right / alone);
+}
+
+/* What is learned can be unlearned. */
 
 TEST(writes_alone_show_that_the_echo_has_stopped)
 {
@@ -483,7 +509,7 @@ TEST(writes_alone_are_confirmed_although_the_timeout_is_below_the_guard_time)
 		EXPECT_GE(1, o.total.wrong + o.total.failed);
 }
 
-/* Rule 9: nobody owns the bus while asleep. */
+/* Nobody owns the bus while asleep. */
 
 TEST(a_signal_every_10_ms_does_not_cost_a_writer_its_turn)
 {

@@ -209,6 +209,7 @@ struct plan {
  * @longest_shift: the most requests from an upset to a wrong reply
  * @collisions: frames that were garbled by another
  * @cuts: our requests that began while the port was sitting on bytes
+ * @intrusions: those that began between the other master's sound request and its reply
  * @broken: the first promise that the bus broke, or NULL
  * @counters: the port's
  * @ledgers: the truth about each device
@@ -216,7 +217,8 @@ struct plan {
  */
 struct outcome {
 	struct tally total, tallies[CLIENTS_MAX];
-	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions, cuts;
+	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions;
+	unsigned int cuts, intrusions;
 	const char *broken;
 	struct rtu_counters counters;
 	struct ledger ledgers[DEVICES_MAX + 1];
