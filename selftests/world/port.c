@@ -123,7 +123,7 @@ static void set_pace(uint8_t address, const struct device_habit *habit)
 
 void port_start(void)
 {
-	static const struct rtu_bus_ops ops = { emit, show, client_done };
+	static const struct rtu_bus_ops ops = { .emit = emit, .show = show, .done = client_done };
 	struct rtu_bus *bus = &world.bus;
 	struct rtu_timing timing;
 
