@@ -23,7 +23,7 @@ EMPTY_HEADERS	:= $(patsubst %,$(OBJ)/empty/linux/%.h, \
 		   $(OBJ)/empty/trace/define_trace.h
 HOST_FLAGS	:= -I$(OBJ)/empty -iquote $(TOP)/kernel/framer -include host/kernel.h
 FRAMER		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/framer/*.c)) host/kernel.o
-HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) guest/shared_bus.o \
+HELPERS		:= $(patsubst %.c,%.o,$(wildcard lib/*.c)) \
 		   $(patsubst %,userspace/rtuctl/%.o,config/keys config/rules text/out text/parse)
 LIBRTU		:= $(TOP)/userspace/lib/librtu.a
 

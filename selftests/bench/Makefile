@@ -9,8 +9,7 @@ endif
 
 TOP		:= $(abspath ../..)
 FLAGS		= -std=gnu11 -O2 -g -Wall -Wextra -Werror -D_GNU_SOURCE -MMD -MP \
-		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote ../lib -iquote ../sim \
-		  -iquote ../guest
+		  -I$(TOP)/uapi -I$(TOP)/userspace/lib -iquote ../lib -iquote ../sim
 LIBRARIES	:= $(SHARED)/plain/helpers.a $(TOP)/userspace/lib/librtu.a
 PROGRAMS	:= $(O)/bench $(O)/client $(O)/delivery
 

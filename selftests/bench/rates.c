@@ -4,14 +4,15 @@
  */
 #include <linux/serial.h>
 #include <math.h>
+#include <sched.h>
 #include <stdio.h>
 
 #include "rates.h"
-#include "shared_bus.h"
+#include "sick_bus.h"
 
 #define ROUNDS		128
-#define REGISTERS	10
-#define POLL_CHARS	(8 + 5 + 2 * REGISTERS)
+#define REGISTERS_READ	10
+#define POLL_CHARS	(8 + 5 + 2 * REGISTERS_READ)
 
 enum model { BYTEWISE, NS16550, PL011, SLOW_USB, FAST_USB, MODELS };
 enum way { ON_N_TTY, ON_TTY, ONE_SHARES, FEW_SHARE, MANY_SHARE, WAYS };
@@ -47,62 +48,92 @@ static uint16_t zero(unsigned int address, unsigned int number)
 	return 0;
 }
 
+/* What the device has seen of our port, in shared memory. */
+struct silences {
+	int tty;
+	uint64_t least_ns;
+};
+
+/* The device's script. */
+static struct plan note_silence(void *context, const struct frame *request __attribute__((unused)))
+{
+	struct silences *silences = context;
+	uint64_t silence_ns = sim_stats(silences->tty).silence_ns;
+
+	if (silence_ns < silences->least_ns)
+		silences->least_ns = silence_ns;
+	return (struct plan) {};
+}
+
 /* Attaching is what makes the adapter fast. For N_TTY that is done by hand. */
-static struct bus *open_bus(enum model model, unsigned int baud, enum way way)
+static struct sick_bus *open_bus(enum model model, unsigned int baud, enum way way)
 {
 	struct sim_config ports[] = { BYTE_PORT, FIFO_PORT, PL011_PORT, FTDI_PORT, FTDI_PORT };
 	struct serial_struct fast = { .flags = ASYNC_LOW_LATENCY };
-	struct bus *bus = bus_open(baud, ports[model]);
+	struct sick_bus *bus = sick_bus_open_at(baud, ports[model]);
 
 	if (model == SLOW_USB)
-		configure(bus->rig.tty, "tune=off");
+		configure(bus->tty, "tune=off");
 	if (way == ON_N_TTY)
-		MUST(!set_ldisc(bus->rig.tty, N_TTY));
+		MUST(!set_ldisc(bus->tty, N_TTY));
 	if (way == ON_N_TTY && model == FAST_USB)
-		MUST(!ioctl(bus->rig.tty, TIOCSSERIAL, &fast));
+		MUST(!ioctl(bus->tty, TIOCSSERIAL, &fast));
 	return bus;
 }
 
-static struct sim_stats stats_after(const struct bus *bus, unsigned int replies)
+/* It answers exactly t3.5 after a request. */
+static void add_prompt_device(struct sick_bus *bus, struct silences *silences, bool zeros)
 {
-	unsigned int due = bus->replies + replies;
+	struct sick_device *device;
 
-	for (unsigned int seen = bus->replies; seen < due; seen = bus->replies) {
+	*silences = (struct silences) { bus->tty, UINT64_MAX };
+	bus->device_port = BYTE_PORT;
+	device = sick_bus_add_device(bus, 0);
+	device->responder.script = note_silence;
+	device->responder.context = silences;
+	device->responder.value_of = zeros ? zero : NULL;
+	MUST(!sched_setscheduler(device->pid, SCHED_FIFO, &(struct sched_param) { 1 }));
+}
+
+static struct sim_stats stats_after(const struct sick_bus *bus, int requests)
+{
+	const struct sick_device *device = &bus->devices[0];
+	int due = device->obeyed + requests;
+
+	for (int seen = device->obeyed; seen < due; seen = device->obeyed) {
 		sleep_ns(200 * MSEC);
-		if (bus->replies == seen)
+		if (device->obeyed == seen)
 			errx(1, "the masters have stopped");
 	}
-	return sim_stats(bus->rig.tty);
+	return sim_stats(bus->tty);
 }
 
 /* Ends the program unless every master is served, and every answer is right. */
 static struct cell measure(enum model model, unsigned int baud, enum way way, bool zeros)
 {
-	struct bus *bus = open_bus(model, baud, way);
-	const char *path = way <= ON_TTY ? "/dev/ttySIM0" : bus->node;
+	struct poller master = { .registers = REGISTERS_READ, .zeros = zeros };
+	struct silences *silences = shared_memory(sizeof(*silences));
+	struct sick_bus *bus = open_bus(model, baud, way);
 	unsigned int masters = ways[way].masters;
 	struct sim_stats first, last;
-	pid_t pids[MASTERS_MAX];
 	struct cell cell;
 
-	if (zeros)
-		bus->responder.value_of = zero;
-	for (struct master master = { 0, 1, REGISTERS, ENDLESS }; master.id < masters; master.id++)
-		pids[master.id] = SPAWN(bus_poll(bus, path, master));
+	add_prompt_device(bus, silences, zeros);
+	master.path = way <= ON_TTY ? SICK_TTY : bus->node;
+	for (unsigned int id = 0; id < masters; id++)
+		sick_bus_add_poller(bus, master);
 	first = stats_after(bus, masters + 4);
 	last = stats_after(bus, ROUNDS);
 	cell.rate = (double)SEC * (last.bursts - first.bursts) / (last.start_ns - first.start_ns);
-	cell.silence = (double)bus->least_silence_ns / t35_time(baud);
+	cell.silence = (double)silences->least_ns / t35_time(baud);
 
 	for (unsigned int id = 0; id < masters; id++) {
-		const struct tally *tally = &bus->tally[id];
+		struct polls polls = poller_finish(&bus->pollers[id]);
 
-		stop(pids[id]);
-		if (!tally->right || tally->wrong || tally->failed)
-			errx(1, "master %u had %u answers right, %u wrong and %u missing", id,
-			     tally->right, tally->wrong, tally->failed);
+		if (!polls.right || polls.wrong || polls.failed)
+			errx(1, "master %u had %s", id, polls_text(polls));
 	}
-	bus_close(bus);
+	sick_bus_close(bus);
 	return cell;
 }
 
@@ -155,7 +186,7 @@ struct rates rates_measure(void)
 	struct rates rates = { INFINITY, INFINITY, INFINITY, INFINITY, INFINITY, INFINITY };
 	double last_row[MODELS][WAYS];
 
-	printf("\nPolls a second of %u registers, and %% of the wire's limit\n", REGISTERS);
+	printf("\nPolls a second of %u registers, and %% of the wire's limit\n", REGISTERS_READ);
 	print_ways(ON_N_TTY);
 	for (enum model model = 0; model < MODELS; model++)
 		for (size_t i = 0; i < ARRAY_SIZE(bauds); i++)

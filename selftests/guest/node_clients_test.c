@@ -6,7 +6,7 @@
 #include <kselftest_harness.h>
 #include <rtu.h>
 
-#include "shared_bus.h"
+#include "sick_bus.h"
 
 #define BUSY_MASTERS	3
 #define LOOP_REQUESTS	100
@@ -15,20 +15,19 @@
 
 #define QT_REQUESTS	200
 #define QT_REGISTERS	4
-/* What the first register of the bus's device 1 holds. */
-#define QT_FIRST_VALUE	1000
 
 static const char * const names[] = { "one", "two" };
 
 FIXTURE(nodes) {
-	struct bus *bus;
+	struct sick_bus *bus;
 };
 
 FIXTURE_SETUP(nodes)
 {
 	struct rtu_port *port;
 
-	self->bus = bus_open(SHARED_BAUD, FIFO_PORT);
+	self->bus = sick_bus_open(FIFO_PORT);
+	sick_bus_add_device(self->bus, 0)->responder.address = EVERY_ADDRESS;
 	port = rtu_open(self->bus->node, O_WRONLY);
 	ASSERT_NE(NULL, port);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
@@ -40,7 +39,7 @@ FIXTURE_TEARDOWN(nodes)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		EXPECT_EQ(0, rtu_remove_node(names[i]));
-	bus_close(self->bus);
+	sick_bus_close(self->bus);
 }
 
 static struct rtu_node node_called(const char *name)
@@ -58,22 +57,21 @@ static pid_t start_shell(const char *command)
 
 LONG_TEST(nodes, never_stall_the_loop_of_pymodbus)
 {
-	pid_t masters[BUSY_MASTERS + 1], loop;
 	char command[160];
+	pid_t loop;
 
-	sprintf(command, "exec chroot /host /usr/bin/python3 - /dev/ttyRTU-one %d <%s >%s",
-		LOOP_REQUESTS, "/bin/pymodbus_loop.py", LOOP_REPORT);
+	sprintf(command, "exec chroot /host /usr/bin/python3 - /dev/ttyRTU-one %d %d <%s >%s",
+		LOOP_REQUESTS, FIRST_VALUE, "/bin/pymodbus_loop.py", LOOP_REPORT);
 	loop = start_shell(command);
 	/* Python is slow to start, and a busy bus meanwhile would only cost the host time. */
 	while (running(loop) && !node_called("one").clients)
 		sleep_ns(100 * MSEC);
-	for (unsigned int i = 0; i < ARRAY_SIZE(masters); i++)
-		masters[i] = bus_start(self->bus, (struct master) {
-			.id = 1 + i, .address = i < BUSY_MASTERS ? 2 + i : ABSENT,
-			.registers = 10, .rounds = ENDLESS });
+	for (unsigned int i = 0; i < BUSY_MASTERS; i++)
+		sick_bus_add_poller(self->bus,
+				    (struct poller) { .address = 2 + i, .registers = 10 });
+	sick_bus_add_poller(self->bus, (struct poller) { .address = FIRST_ABSENT });
 	EXPECT_EQ(0, outcome(loop));
-	for (unsigned int i = 0; i < ARRAY_SIZE(masters); i++)
-		stop(masters[i]);
+	EXPECT_LT(0, sick_bus_finish(self->bus).right);
 
 	TH_LOG("the loop was %ld us late at worst; the longest request took %ld us",
 	       file_field(LOOP_REPORT, "late_us:"), file_field(LOOP_REPORT, "longest_us:"));
@@ -82,7 +80,6 @@ LONG_TEST(nodes, never_stall_the_loop_of_pymodbus)
 	EXPECT_GT(LOOP_LATE_US, file_field(LOOP_REPORT, "late_us:"));
 	/* The scene is one in which a write() that waits would have stalled the loop. */
 	EXPECT_LT(10 * LOOP_LATE_US, file_field(LOOP_REPORT, "longest_us:"));
-	EXPECT_LT(0, bus_total(self->bus, 1 + ARRAY_SIZE(masters)).right);
 }
 
 static pid_t start_qt(const char *name)
@@ -90,8 +87,8 @@ static pid_t start_qt(const char *name)
 	char command[160];
 
 	sprintf(command, "exec chroot /host %s /dev/ttyRTU-%s %d %d %d %d >/tmp/%s",
-		"\"$HOST_BIN/clients/qt_master\"", name, SHARED_BAUD, QT_REQUESTS, QT_REGISTERS,
-		QT_FIRST_VALUE, name);
+		"\"$HOST_BIN/clients/qt_master\"", name, SICK_BAUD, QT_REQUESTS, QT_REGISTERS,
+		FIRST_VALUE, name);
 	return start_shell(command);
 }
 

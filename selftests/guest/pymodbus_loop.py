@@ -1,8 +1,8 @@
 #!/usr/bin/python3
 # SPDX-License-Identifier: GPL-2.0
-"""pymodbus_loop.py PORT REQUESTS: read device 1 with asyncio, beside a timer.
+"""pymodbus_loop.py PORT REQUESTS FIRST: read device 1 with asyncio, beside a timer.
 
-Register i holds 1000 + i. It prints how many answers were right, how late the
+Register i holds FIRST + i. It prints how many answers were right, how late the
 timer was at worst, and how long the longest request took.
 """
 
@@ -23,7 +23,7 @@ async def watch_loop(delays):
         delays.append(time.monotonic() - due)
 
 
-async def main(port, requests):
+async def main(port, requests, first):
     modbus = AsyncModbusSerialClient(port, baudrate=19200, parity="E", timeout=3, retries=0)
     delays, times, right = [], [], 0
     await modbus.connect()
@@ -34,9 +34,9 @@ async def main(port, requests):
         began = time.monotonic()
         reply = await modbus.read_holding_registers(start, count=COUNT, slave=1)
         times.append(time.monotonic() - began)
-        right += reply.registers == list(range(1000 + start, 1000 + start + COUNT))
+        right += reply.registers == list(range(first + start, first + start + COUNT))
     watcher.cancel()
     print(f"right: {right}\nlate_us: {max(delays) * 1e6:.0f}\nlongest_us: {max(times) * 1e6:.0f}")
 
 
-asyncio.run(main(sys.argv[1], int(sys.argv[2])))
+asyncio.run(main(sys.argv[1], int(sys.argv[2]), int(sys.argv[3])))

@@ -6,8 +6,6 @@
 #include <kselftest_harness.h>
 
 #include "responder.h"
-#include "rig.h"
-#include "responder.h"
 #include "shared_node.h"
 
 /* A reply then takes 143 ms, so the timer fires during each. */

@@ -137,7 +137,7 @@ static int play_other_master(int port)
 
 LONG_TEST(bus, status_blames_another_master_for_the_collisions_and_not_noise)
 {
-	pid_t other = SPAWN(play_other_master(sick_bus_add_port()));
+	pid_t other = SPAWN(play_other_master(sick_bus_add_port(self->bus)));
 
 	sick_bus_add_poller(self->bus, (struct poller) { .pause_ms = 50 });
 	sleep_ns(20 * SEC);
@@ -175,7 +175,7 @@ struct contest {
 static struct contest contest(bool deaf_when_busy, int discipline, struct poller poller)
 {
 	struct sick_bus *bus = sick_bus_open(FIFO_PORT);
-	int port = sick_bus_add_port();
+	int port = sick_bus_add_port(bus);
 	struct contest result = {};
 	pid_t other;
 

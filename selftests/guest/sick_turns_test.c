@@ -4,14 +4,11 @@
  * devices cost in polls is measured by ../bench/sick.c.
  */
 #include <kselftest_harness.h>
-#include <sys/mount.h>
-#include <sys/stat.h>
 
 #include "sick_bus.h"
+#include "throttle.h"
 
 #define DELAY_MS	5
-#define CGROUPS		"/tmp/cgroups"
-#define THROTTLED	CGROUPS "/throttled"
 
 /* A wait counts as unchanged if it grows by no more than the scheduler's slice. */
 #define SLICE_NS	(10 * MSEC)
@@ -74,22 +71,6 @@ LONG_TEST(turns, a_lost_reply_costs_a_hold_and_a_round_beside_64_busy_clients)
 	EXPECT_GE(hold_ns + round_ns, after.worst_ns);
 }
 
-static void throttle(pid_t pid)
-{
-	char text[16];
-
-	sprintf(text, "%d", pid);
-	MUST(!file_put(THROTTLED "/cgroup.procs", text));
-}
-
-static int use_up_the_quota(void)
-{
-	throttle(getpid());
-	for (;;)
-		now_ns();
-	return 1;
-}
-
 LONG_TEST(turns, a_throttled_neighbour_delays_only_itself)
 {
 	struct poller *client = sick_bus_add_poller(self->bus, busy);
@@ -97,26 +78,20 @@ LONG_TEST(turns, a_throttled_neighbour_delays_only_itself)
 	struct polls before, after;
 	pid_t burner;
 
-	MUST(!mkdir(CGROUPS, 0700) && !mount("none", CGROUPS, "cgroup2", 0, NULL));
-	MUST(!file_put(CGROUPS "/cgroup.subtree_control", "+cpu") && !mkdir(THROTTLED, 0700));
-	MUST(!file_put(THROTTLED "/cpu.max", "2000 100000"));
 	sleep_ns(SEC);
 	before = poller_watch(client, 10 * SEC);
-	throttle(neighbour->pid);
-	burner = SPAWN(use_up_the_quota());
+	burner = throttle_start(neighbour->pid);
 	neighbour->polls = (struct polls) {};
 	after = poller_watch(client, 10 * SEC);
-	stop(burner);
 	poller_finish(neighbour);
 
 	TH_LOG("before: %s; beside it: %s", polls_text(before), polls_text(after));
 	TH_LOG("the neighbour: %s", polls_text(neighbour->polls));
-	EXPECT_LT(50, file_field(THROTTLED "/cpu.stat", "nr_throttled"));
+	EXPECT_LT(50, throttle_end(burner));
 	EXPECT_LT(0, neighbour->polls.right);
 	EXPECT_EQ(0, after.wrong + after.failed + neighbour->polls.wrong);
 	EXPECT_LE(before.right, after.right);
 	EXPECT_GE(before.worst_ns + SLICE_NS, after.worst_ns);
-	MUST(!rmdir(THROTTLED) && !umount(CGROUPS) && !rmdir(CGROUPS));
 }
 
 LONG_TEST(turns, signals_cost_a_writer_on_the_tty_no_turn)

@@ -7,16 +7,23 @@
 /* It hands over a whole frame at once, which spares the guest a wake-up for each byte. */
 #define FRAME_PORT	((struct sim_config) { .bus = 1, .trigger = 256, .idle_bits = 15 })
 
-struct sick_bus *sick_bus_open(struct sim_config port)
+struct sick_bus *sick_bus_open_at(unsigned int baud, struct sim_config port)
 {
 	struct sick_bus *bus = shared_memory(sizeof(*bus));
 	unsigned int index;
 
-	bus->tty = attached(sim_open(0, SICK_BAUD, port));
+	bus->baud = baud;
+	bus->device_port = FRAME_PORT;
+	bus->tty = attached(sim_open(0, baud, port));
 	index = get_info(bus->tty).index;
 	snprintf(bus->node, sizeof(bus->node), "/dev/ttyRTU%u", index);
 	snprintf(bus->native, sizeof(bus->native), "/dev/rtu%u", index);
 	return bus;
+}
+
+struct sick_bus *sick_bus_open(struct sim_config port)
+{
+	return sick_bus_open_at(SICK_BAUD, port);
 }
 
 void sick_bus_close(struct sick_bus *bus)
@@ -31,9 +38,9 @@ void sick_bus_close(struct sick_bus *bus)
 }
 
 /* One more port on the wire, for a test that plays another master. */
-int sick_bus_add_port(void)
+int sick_bus_add_port(const struct sick_bus *bus)
 {
-	return sim_open(SIM_PORTS - 1, SICK_BAUD, FRAME_PORT);
+	return sim_open(SIM_PORTS - 1, bus->baud, FRAME_PORT);
 }
 
 static struct plan plan_reply(void *context, const struct frame *request)
@@ -67,8 +74,8 @@ struct sick_device *sick_bus_add_device(struct sick_bus *bus, unsigned int delay
 		.context = device,
 		.skipped = &device->skipped,
 	};
-	pid = responder_start(&device->responder, sim_open(address, SICK_BAUD, FRAME_PORT),
-			      SICK_BAUD, &device->obeyed);
+	pid = responder_start(&device->responder, sim_open(address, bus->baud, bus->device_port),
+			      bus->baud, &device->obeyed);
 	device->pid = pid;
 	return device;
 }
@@ -81,6 +88,7 @@ struct poller *sick_bus_add_poller(struct sick_bus *bus, struct poller poller)
 	MUST(bus->poller_count < ARRAY_SIZE(bus->pollers));
 	if (!poller.path)
 		poller.path = poller.kind == TRANSACTIONS ? bus->native : bus->node;
+	poller.baud = bus->baud;
 	poller.first_register = bus->poller_count++ * POLLER_RANGE;
 	*added = poller;
 	poller_start(added);

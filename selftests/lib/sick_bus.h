@@ -39,18 +39,24 @@ struct sick_device {
 	uint8_t written[65536];
 };
 
-/* In memory that all its processes share. The devices have ports of their own. */
+/*
+ * In memory that all its processes share. Each device has a port of its own, which is
+ * as @device_port was when the device was added.
+ */
 struct sick_bus {
 	int tty;
+	unsigned int baud;
+	struct sim_config device_port;
 	char node[32], native[32];
 	unsigned int device_count, poller_count;
 	struct sick_device devices[3];
 	struct poller pollers[80];
 };
 
+struct sick_bus *sick_bus_open_at(unsigned int baud, struct sim_config port);
 struct sick_bus *sick_bus_open(struct sim_config port);
 void sick_bus_close(struct sick_bus *bus);
-int sick_bus_add_port(void);
+int sick_bus_add_port(const struct sick_bus *bus);
 struct sick_device *sick_bus_add_device(struct sick_bus *bus, unsigned int delay_ms);
 struct poller *sick_bus_add_poller(struct sick_bus *bus, struct poller poller);
 void sick_bus_poll_absent(struct sick_bus *bus, unsigned int count, enum poller_kind kind);
