@@ -318,6 +318,17 @@ void rtu_turn_pick(struct rtu_bus *bus)
 		turns->busy_ns = rtu_bus_give_up_ns(bus, bus->now_ns) + device_gap_ns(bus);
 }
 
+/* Whether the bytes that the framer has yet to decide on may be another master's request. */
+static bool may_be_hearing_request(const struct rtu_bus *bus)
+{
+	const struct rtu_framer *framer = &bus->framer;
+
+	if (rtu_framer_settling(framer))
+		return true;
+	/* Even a few bytes may be its start, whose rest the port is sitting on. */
+	return rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent;
+}
+
 /*
  * When the next request is to start, or RTU_NEVER. The line had been silent for
  * @past_silence_ns when the latest batch came.
@@ -334,9 +345,7 @@ u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
 		return 0;
 	ns = max(rtu_turn_quiet_ns(bus, past_silence_ns),
 		 rtu_bus_surely_sent_ns(bus) + max(framer->timing.tx_gap_ns, device_gap_ns(bus)));
-	/* Even a few bytes may be the start of its request, whose rest the port is sitting on. */
-	if (rtu_other_master_about(bus) && rtu_window_len(&framer->window) && !framer->silent &&
-	    (request->asks || request == bus->serving.answer))
+	if (may_be_hearing_request(bus) && (request->asks || request == bus->serving.answer))
 		ns = max(ns, rtu_framer_deadline(framer));
 	if (request->policy & RTU_PRIVATE)
 		ns = rtu_echo_stagger(framer, max(ns, bus->turns.next_since_ns), request->len);
