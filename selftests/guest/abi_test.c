@@ -24,6 +24,11 @@ TEST(ioctl_numbers)
 	IS(RTU_IOC_TRANSACT, 0xc260bd06);
 	IS(RTU_IOC_GET_USER, 0xc050bd07);
 	IS(RTU_IOC_GET_DEVICES, 0x8100bd08);
+	IS(RTU_IOC_ADD_NODE, 0xc140bd09);
+	IS(RTU_IOC_REMOVE_NODE, 0x4140bd0a);
+	IS(RTU_IOC_GET_NODE, 0xc140bd0b);
+	IS(RTU_IOC_GET_DEVICE, 0xc080bd0c);
+	IS(RTU_IOC_SET_PACE, 0x4050bd0d);
 }
 
 TEST(rule_layout)
@@ -197,6 +202,69 @@ TEST(devices_layout)
 	AT(rtu_devices, unanswered, 0);
 }
 
+TEST(device_info_layout)
+{
+	IS(sizeof(struct rtu_device_info), 128);
+	AT(rtu_device_info, address, 0);
+	AT(rtu_device_info, health, 4);
+	AT(rtu_device_info, requests, 8);
+	AT(rtu_device_info, replies, 16);
+	AT(rtu_device_info, timeouts, 24);
+	AT(rtu_device_info, exceptions, 32);
+	AT(rtu_device_info, damaged, 40);
+	AT(rtu_device_info, late, 48);
+	AT(rtu_device_info, heard_ns, 56);
+	AT(rtu_device_info, usual_us, 64);
+	AT(rtu_device_info, worst_us, 68);
+	AT(rtu_device_info, interval_ms, 72);
+	AT(rtu_device_info, gap_ms, 76);
+	AT(rtu_device_info, hold_ms, 80);
+	AT(rtu_device_info, reserved, 84);
+}
+
+TEST(pace_layout)
+{
+	IS(sizeof(struct rtu_pace_settings), 80);
+	AT(rtu_pace_settings, mask, 0);
+	AT(rtu_pace_settings, interval_ms, 4);
+	AT(rtu_pace_settings, gap_ms, 8);
+	AT(rtu_pace_settings, hold_ms, 12);
+	AT(rtu_pace_settings, address, 16);
+	AT(rtu_pace_settings, reserved, 48);
+}
+
+TEST(profile_layout)
+{
+	IS(sizeof(struct rtu_profile), 128);
+	AT(rtu_profile, mask, 0);
+	AT(rtu_profile, access, 4);
+	AT(rtu_profile, priority, 5);
+	AT(rtu_profile, line, 6);
+	AT(rtu_profile, write, 7);
+	AT(rtu_profile, owner, 8);
+	AT(rtu_profile, group, 12);
+	AT(rtu_profile, mode, 16);
+	AT(rtu_profile, address, 20);
+	AT(rtu_profile, serve, 52);
+	AT(rtu_profile, reserved, 84);
+}
+
+TEST(node_layout)
+{
+	IS(sizeof(struct rtu_node), 320);
+	AT(rtu_node, name, 0);
+	AT(rtu_node, number, 64);
+	AT(rtu_node, port, 68);
+	AT(rtu_node, clients, 72);
+	AT(rtu_node, padding, 76);
+	AT(rtu_node, requests, 80);
+	AT(rtu_node, refused, 88);
+	AT(rtu_node, withdrawn, 96);
+	AT(rtu_node, portless, 104);
+	AT(rtu_node, profile, 112);
+	AT(rtu_node, reserved, 240);
+}
+
 TEST(constants)
 {
 	IS(RTU_LDISC, 29);
@@ -274,6 +342,35 @@ TEST(constants)
 	IS(RTU_FACE_TTY, 0);
 	IS(RTU_FACE_NATIVE, 1);
 	IS(RTU_FACE_SHARED, 2);
+	IS(RTU_NODES_MAX, 256);
+	IS(RTU_NAME_SIZE, 64);
+	IS(RTU_HEALTH_UNKNOWN, 0);
+	IS(RTU_HEALTH_ANSWERING, 1);
+	IS(RTU_HEALTH_FLAKY, 2);
+	IS(RTU_HEALTH_ABSENT, 3);
+	IS(RTU_PACE_INTERVAL, 0x1);
+	IS(RTU_PACE_GAP, 0x2);
+	IS(RTU_PACE_HOLD, 0x4);
+	IS(RTU_ACCESS_ALL, 0);
+	IS(RTU_ACCESS_READ, 1);
+	IS(RTU_PRIORITY_NORMAL, 0);
+	IS(RTU_PRIORITY_HIGH, 1);
+	IS(RTU_PRIORITY_LOW, 2);
+	IS(RTU_LINE_AUTO, 0);
+	IS(RTU_LINE_CLIENT, 1);
+	IS(RTU_LINE_PORT, 2);
+	IS(RTU_WRITE_AUTO, 0);
+	IS(RTU_WRITE_WAIT, 1);
+	IS(RTU_WRITE_QUEUE, 2);
+	IS(RTU_NODE_ACCESS, 0x1);
+	IS(RTU_NODE_ADDRESS, 0x2);
+	IS(RTU_NODE_PRIORITY, 0x4);
+	IS(RTU_NODE_SERVE, 0x8);
+	IS(RTU_NODE_LINE, 0x10);
+	IS(RTU_NODE_WRITE, 0x20);
+	IS(RTU_NODE_OWNER, 0x40);
+	IS(RTU_NODE_GROUP, 0x80);
+	IS(RTU_NODE_MODE, 0x100);
 }
 
 TEST(every_ioctl_reaches_the_module)
@@ -309,6 +406,26 @@ TEST(every_ioctl_reaches_the_module)
 		ASSERT_EQ(0, ioctl(faces[i], RTU_IOC_GET_COUNTERS, &counters));
 		EXPECT_EQ(8, counters.tx_bytes);
 	}
+}
+
+TEST(ioctls_of_nodes_and_devices_reach_the_module)
+{
+	struct rtu_pace_settings pace = { .mask = RTU_PACE_GAP, .gap_ms = 7, .address = { 1 << 3 } };
+	int tty = open("/dev/ttySIM0", O_RDWR | O_NOCTTY), ldisc = RTU_LDISC, rtu, control;
+	struct rtu_node node = { .name = "abi" }, found = {};
+	struct rtu_device_info device = {};
+
+	ASSERT_EQ(0, ioctl(tty, TIOCSETD, &ldisc));
+	rtu = open("/dev/rtu0", O_RDWR);
+	control = open("/dev/rtu-control", O_RDWR);
+	ASSERT_EQ(0, ioctl(rtu, RTU_IOC_SET_PACE, &pace));
+	ASSERT_EQ(0, ioctl(rtu, RTU_IOC_GET_DEVICE, &device));
+	EXPECT_EQ(3, device.address);
+	EXPECT_EQ(7, device.gap_ms);
+	ASSERT_EQ(0, ioctl(rtu, RTU_IOC_ADD_NODE, &node));
+	EXPECT_EQ(0, ioctl(control, RTU_IOC_GET_NODE, &found));
+	EXPECT_STREQ("abi", found.name);
+	EXPECT_EQ(0, ioctl(control, RTU_IOC_REMOVE_NODE, &node));
 }
 
 TEST_HARNESS_MAIN

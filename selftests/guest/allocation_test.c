@@ -4,7 +4,7 @@
  */
 #include <kselftest_harness.h>
 
-#include "rig.h"
+#include "named_node.h"
 
 #define DEBUGFS	"/sys/kernel/debug/"
 
@@ -85,6 +85,44 @@ LONG_TEST(failing, open_unwinds)
 	EXPECT_LE(3, refused);
 	for (int i = 0; i < RTU_READERS_MAX; i++)
 		EXPECT_LE(0, open_rtu(tty, O_RDONLY));
+}
+
+LONG_TEST(failing, adding_a_node_unwinds)
+{
+	int tty = attached(sim_open(0, 19200, BYTE_PORT)), rtu = open_rtu(tty, O_WRONLY);
+	int refused = 0, count = 0;
+
+	for (bool again = true; again;) {
+		int error;
+
+		arm(self->nth, ++count);
+		error = named_try_add(rtu, "slave", serving(1));
+		again = struck(self->nth);
+		refused += !!error;
+		EXPECT_EQ(error ? ENOENT : 0, named_remove("slave"));
+	}
+	EXPECT_LE(2, refused);
+	EXPECT_EQ(0, named_try_add(rtu, "other", serving(1)));
+	named_remove_all();
+}
+
+LONG_TEST(failing, queued_write_is_sent_whole_or_fails)
+{
+	struct rtu_profile queueing = { .mask = RTU_NODE_WRITE, .write = RTU_WRITE_QUEUE };
+	struct rig rig = rig_open(19200, BYTE_PORT);
+	int node = open_tty(named_add(rig.tty, "queue", queueing), 19200), count = 0;
+	struct frame broadcast = BROADCAST;
+
+	for (bool again = true; again;) {
+		int error;
+
+		arm(self->nth, ++count);
+		error = write_frame(node, broadcast);
+		again = struck(self->nth);
+		EXPECT_FRAME(error ? NO_FRAME : broadcast, hear(&rig, broadcast.len));
+	}
+	EXPECT_LE(3, count);
+	named_remove_all();
 }
 
 /* The module's own allocations are the last of those that loading it makes. */

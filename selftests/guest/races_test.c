@@ -11,13 +11,17 @@
 #include <semaphore.h>
 #include <stdatomic.h>
 
-#include "rig.h"
+#include "named_node.h"
 
 #define SYSFS		"/sys/class/rtu/rtu0"
 #define BAUD		921600
 #define RELOAD_EVERY	100
 
-enum role { READER, TAP, WRITER, CALLER, SECOND_CALLER, SHARER, SECOND_SHARER, MEDDLER, ROLES };
+enum role {
+	READER, TAP, WRITER, CALLER, SECOND_CALLER, SHARER, SECOND_SHARER, NAMED_SHARER, LODGER,
+	BINDER, MEDDLER, ROLES
+};
+
 enum driver { SIMULATOR, UART, PTY, DRIVERS };
 
 static atomic_int target, pty_number;
@@ -30,7 +34,7 @@ static int lent, nothing;
 
 static bool is_sharer(enum role role)
 {
-	return role == SHARER || role == SECOND_SHARER;
+	return role >= SHARER && role <= LODGER;
 }
 
 static void check(enum role role, long result)
@@ -42,6 +46,8 @@ static void check(enum role role, long result)
 		result = errno == usual[i] ? 0 : result;
 	/* Closing the lent copy of a descriptor ends a write() that waits for the bus. */
 	if (result < 0 && errno == EBADF && is_sharer(role))
+		return;
+	if (result < 0 && errno == ENOENT && role == BINDER)
 		return;
 	if (result < 0 && surprises++ < 10)
 		printf("# role %d: %m\n", role);
@@ -150,6 +156,39 @@ static long meddle(int fd, uint64_t *seed)
 	}
 }
 
+/* Binds the named node with any profile, or now and then removes it. */
+static long bind_node(int rtu, uint64_t *seed)
+{
+	struct rtu_profile profile = {
+		.mask = RTU_NODE_ACCESS | RTU_NODE_PRIORITY | RTU_NODE_SERVE | RTU_NODE_WRITE,
+		.access = !below(seed, 4),
+		.priority = below(seed, 3),
+		.write = below(seed, 3),
+		.serve = { below(seed, 6) ? 0 : 1 << REQUEST.b[0] },
+	};
+
+	errno = below(seed, 40) ? named_try_add(rtu, "race", profile) : named_remove("race");
+	usleep(below(seed, 2000));
+	return errno ? -1 : 0;
+}
+
+/* Stays while ports come and go, at a speed of its own. */
+static long lodge(int node, uint64_t *seed)
+{
+	struct termios termios;
+
+	if (tcgetattr(node, &termios))
+		return -1;
+	cfsetspeed(&termios, below(seed, 2) ? B57600 : B115200);
+	termios.c_cc[VMIN] = 0;
+	termios.c_cc[VTIME] = 1;
+	if (ioctl(node, TCSETS, &termios))
+		return -1;
+	if (!below(seed, 4) && write(node, BROADCAST.b, BROADCAST.len) < 0)
+		return -1;
+	return below(seed, 8) ? share(node, seed) : tcdrain(node);
+}
+
 static long act(enum role role, int fd, uint64_t *seed)
 {
 	uint8_t bytes[RTU_FRAME_MAX];
@@ -168,7 +207,12 @@ static long act(enum role role, int fd, uint64_t *seed)
 		return write(fd, REQUEST.b, REQUEST.len);
 	case SHARER:
 	case SECOND_SHARER:
+	case NAMED_SHARER:
 		return share(fd, seed);
+	case LODGER:
+		return lodge(fd, seed);
+	case BINDER:
+		return bind_node(fd, seed);
 	case MEDDLER:
 		return meddle(fd, seed);
 	default:
@@ -187,7 +231,8 @@ static int open_face(enum role role, uint64_t *seed)
 	if (!is_sharer(role))
 		return open("/dev/rtu0", O_RDWR | flags);
 
-	node = open("/dev/ttyRTU0", O_RDWR | O_NOCTTY | flags);
+	node = open(role < NAMED_SHARER ? "/dev/ttyRTU0" : "/dev/ttyRTU-race",
+		    O_RDWR | O_NOCTTY | flags);
 	if (node >= 0)
 		dup2(node, lent);
 	return node;
@@ -205,7 +250,7 @@ static void *work(void *arg)
 		if (below(&seed, 4))
 			sem_wait(&turns[role]);
 		fd = open_face(role, &seed);
-		for (int i = below(&seed, 16); fd >= 0 && i >= 0; i--) {
+		for (int i = below(&seed, role == LODGER ? 64 : 16); fd >= 0 && i >= 0; i--) {
 			long result = act(role, fd, &seed);
 
 			check(role, result);
@@ -284,8 +329,11 @@ static int reload(void)
 {
 	int error;
 
-	while ((error = unload_module()) == EAGAIN)
+	while ((error = unload_module()) == EAGAIN) {
+		/* A read of a node without a port would wait for good. */
+		named_remove("race");
 		usleep(500);
+	}
 	return error ?: load_module("");
 }
 
@@ -330,6 +378,7 @@ FIXTURE_TEARDOWN(races)
 			usleep(10000);
 		}
 	}
+	named_remove_all();
 }
 
 LONG_TEST(races, everything_against_everything)
@@ -348,6 +397,8 @@ LONG_TEST(races, everything_against_everything)
 	       cycles, successes[READER], successes[TAP], successes[WRITER],
 	       successes[CALLER] + successes[SECOND_CALLER],
 	       successes[SHARER] + successes[SECOND_SHARER], successes[MEDDLER]);
+	TH_LOG("named nodes: %u bindings and removals, %u uses", successes[BINDER],
+	       successes[NAMED_SHARER] + successes[LODGER]);
 	EXPECT_EQ(0, surprises);
 	for (int role = 0; role < ROLES; role++)
 		EXPECT_LT(0, successes[role]);

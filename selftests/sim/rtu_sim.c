@@ -312,6 +312,7 @@ static void sim_set_termios(struct tty_struct *tty, compat_old_termios_t *old)
 	unsigned int bits = tty_get_frame_size(tty->termios.c_cflag);
 
 	spin_lock_irq(&lock);
+	sim->stats.line_changes++;
 	sim->bit_ns = div_u64(NSEC_PER_SEC, baud);
 	sim->char_ns = div_u64((u64)bits * NSEC_PER_SEC, baud);
 	spin_unlock_irq(&lock);

@@ -66,6 +66,7 @@ struct sim_config {
  * @breaks: breaks that it began
  * @break_calls: calls of the driver's ->break_ctl(), to begin or to end a break
  * @breaking: 1 while a break is on
+ * @line_changes: calls of the driver's ->set_termios()
  */
 struct sim_stats {
 	__u64 start_ns;
@@ -79,6 +80,7 @@ struct sim_stats {
 	__u64 breaks;
 	__u64 break_calls;
 	__u64 breaking;
+	__u64 line_changes;
 };
 
 /* One batch for the port to hand over at once, with a TTY_* flag for each byte. */
