@@ -105,12 +105,13 @@ static int add_piece(struct rtu_shared *open, const char __user *buf, size_t siz
 }
 
 /* After a signal the last piece is written again, so the earlier ones must be there. */
-static void restore_draft(struct rtu_shared *open, const u8 *bytes, size_t len)
+static void restore_draft(struct rtu_shared *open, const u8 *bytes, size_t len, size_t apart)
 {
 	mutex_lock(&open->draft_lock);
 	if (!open->draft.len) {
 		memcpy(open->draft.byte, bytes, len);
 		open->draft.len = len;
+		open->draft.apart = apart;
 		open->draft_ns = ktime_get_ns();
 	}
 	mutex_unlock(&open->draft_lock);
@@ -138,7 +139,7 @@ static ssize_t send_draft(struct rtu_shared *open, struct file *file, size_t siz
 	up_read(&open->node->binding);
 
 	if ((err == -ERESTARTSYS || err == -ERESTARTNOINTR) && done < earlier)
-		restore_draft(open, bytes + done, earlier - done);
+		restore_draft(open, bytes + done, earlier - done, done ? 0 : apart);
 	kfree(bytes);
 	if (!err)
 		return size;

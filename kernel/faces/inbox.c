@@ -248,6 +248,8 @@ void rtu_inbox_flush_locked(struct rtu_inbox *inbox)
 	discard(inbox, &counters(inbox)->flushed);
 	if (!awaiting(inbox))
 		inbox->program.owed = 0;
+	else if (inbox->program.missed)
+		rtu_device_time_out(inbox->link->bus.exchange.device);
 }
 
 /* The bus's hook: a promise has come to nothing. */

@@ -132,6 +132,8 @@ TEST_F(face, keeps_a_devices_interval_and_gap)
 	bool ours = self->face != OTHER_MASTER;
 	int sender = ours ? self->bus->tty : self->fd;
 
+	/* A device that answers right after attaching gets a pause of its own. */
+	sleep_ns(2 * SEC);
 	ASSERT_EQ(0, set_pace(self->rtu, 1, pace));
 	EXPECT_TRUE(ask(self, read_request(1, 0, 2)));
 	EXPECT_TRUE(ask(self, read_request(1, 1, 2)));
@@ -241,8 +243,11 @@ static int watch_from_inside(struct sick_bus *bus, int *ready)
 
 static int watch_in_namespace(struct sick_bus *bus, int *ready)
 {
+	pid_t first;
+
 	MUST(!unshare(CLONE_NEWPID));
-	return outcome(SPAWN(watch_from_inside(bus, ready)));
+	first = fork();
+	return first ? outcome(first) : watch_from_inside(bus, ready);
 }
 
 TEST_F(paced, reader_sees_a_process_as_its_own_namespace_does)
