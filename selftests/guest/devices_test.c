@@ -41,7 +41,7 @@ static int open_face(struct sick_bus *bus, enum face face)
 	case NAMED:
 		return open_tty(named_add(bus->tty, "one", NO_PROFILE), SICK_BAUD);
 	default:
-		return sick_bus_add_port();
+		return sick_bus_add_port(bus);
 	}
 }
 

@@ -156,7 +156,7 @@ LONG_TEST(wire, two_libmodbus_slaves_answer_beside_a_real_device_and_an_absent_o
 	modbus_t *master;
 
 	sick_bus_add_device(bus, 5);
-	sick_bus_add_port();
+	sick_bus_add_port(bus);
 	master = client_open("/dev/ttySIM15", 1, 200);
 	for (unsigned int round = 0; round < 100; round++) {
 		int address = addresses[round % ARRAY_SIZE(addresses)];

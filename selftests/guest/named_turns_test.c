@@ -208,7 +208,7 @@ LONG_TEST(bus, programs_at_two_speeds_get_every_answer_and_the_ports_line_return
 	stop(fast);
 
 	sleep_ns(SEC);
-	ASSERT_EQ(0, write_frame(sick_bus_add_port(), OTHER_REQUEST));
+	ASSERT_EQ(0, write_frame(sick_bus_add_port(self->bus), OTHER_REQUEST));
 	EXPECT_FRAME(OTHER_REQUEST, read_frame(self->bus->tty, SETTLE_MS));
 }
 
