@@ -54,19 +54,6 @@ void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *setti
 			    rtu_reply_length(dialog->request, len);
 }
 
-/* Whether @b, as far as it has arrived, is the unanswered request over again. */
-bool rtu_dialog_repeats(const struct rtu_dialog *dialog, const u8 *b, unsigned int have)
-{
-	unsigned int len = min_t(unsigned int, dialog->request_len, sizeof(dialog->request));
-	unsigned int i;
-
-	/* A reply differs by its third byte, as a rule, which is too few for memcmp(). */
-	for (i = 0; i < min(have, len); i++)
-		if (b[i] != dialog->request[i])
-			return false;
-	return len;
-}
-
 /* Whether the request tells its reply's length, and @b is that reply as far as it has arrived. */
 bool rtu_dialog_fits(const struct rtu_dialog *dialog, const u8 *b, unsigned int have)
 {

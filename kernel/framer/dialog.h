@@ -2,6 +2,8 @@
 #ifndef _RTU_DIALOG_H
 #define _RTU_DIALOG_H
 
+#include <linux/minmax.h>
+
 #include "modbus.h"
 #include "settings.h"
 
@@ -41,7 +43,6 @@ struct rtu_dialog {
 
 void rtu_dialog_note(struct rtu_dialog *dialog, const struct rtu_settings *settings, const u8 *b,
 		     unsigned int len, enum rtu_kind kind, bool ours);
-bool rtu_dialog_repeats(const struct rtu_dialog *dialog, const u8 *b, unsigned int have);
 bool rtu_dialog_fits(const struct rtu_dialog *dialog, const u8 *b, unsigned int have);
 enum rtu_kind rtu_dialog_kind(const struct rtu_dialog *dialog, const struct rtu_settings *settings,
 			      const u8 *b, unsigned int len, bool ours);
@@ -66,6 +67,20 @@ static inline bool rtu_dialog_may_answer(const struct rtu_dialog *dialog, const 
 {
 	return dialog->request_len && (b[0] == dialog->request[0] || !modbus_stray(b[0])) &&
 	       (have < 2 || (b[1] & ~MODBUS_EXCEPTION) == dialog->request[1]);
+}
+
+/* Whether @b, as far as it has arrived, is the unanswered request over again. */
+static inline bool rtu_dialog_repeats(const struct rtu_dialog *dialog, const u8 *b,
+				      unsigned int have)
+{
+	unsigned int len = min_t(unsigned int, dialog->request_len, sizeof(dialog->request));
+	unsigned int i;
+
+	/* A reply differs by its third byte, as a rule, which is too few for memcmp(). */
+	for (i = 0; i < min(have, len); i++)
+		if (b[i] != dialog->request[i])
+			return false;
+	return len;
 }
 
 /* Whether our own request is unanswered, and @b has its address or else its function. */

@@ -57,9 +57,11 @@ void rtu_output_frame(struct rtu_framer *f, unsigned int len, u32 flags)
 	enum rtu_kind kind = flags & RTU_FLAG_REPLY ? RTU_REPLY : RTU_REQUEST;
 	bool plain_echo, in_doubt;
 
-	/* It is not what we sent, so that is not coming back. */
-	f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
-	frame.copy = rtu_echo_judge(f, &frame);
+	if (f->echo.len) {
+		/* It is not what we sent, so that is not coming back. */
+		f->counters.missing_echoes += rtu_echo_give_up(&f->echo);
+		frame.copy = rtu_echo_judge(f, &frame);
+	}
 	plain_echo = frame.copy == RTU_COPY_ECHO && !f->echo.mirrored;
 	in_doubt = frame.copy == RTU_COPY_EITHER && f->echo.private;
 

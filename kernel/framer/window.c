@@ -50,17 +50,6 @@ void rtu_window_flag(struct rtu_window *w, const u8 *flags, unsigned int heeded,
 	}
 }
 
-/* How long before the latest batch, which came at @last_ns, the byte at @at came. */
-u64 rtu_window_age_ns(const struct rtu_window *w, unsigned int at, u64 last_ns)
-{
-	at += w->head;
-	if (at >= w->batch)
-		return 0;
-	while (!(w->mark[at] & RTU_MARK_LAST))
-		at++;
-	return (u64)((u32)(last_ns >> RTU_STAMP_SHIFT) - w->stamp[at]) << RTU_STAMP_SHIFT;
-}
-
 void rtu_window_drop(struct rtu_window *w, unsigned int len)
 {
 	w->head += len;

@@ -44,7 +44,6 @@ struct rtu_window {
 /* Every offset counts from the head. */
 void rtu_window_compact(struct rtu_window *w);
 void rtu_window_flag(struct rtu_window *w, const u8 *flags, unsigned int heeded, bool smears);
-u64 rtu_window_age_ns(const struct rtu_window *w, unsigned int at, u64 last_ns);
 void rtu_window_drop(struct rtu_window *w, unsigned int len);
 bool rtu_window_bytewise(const struct rtu_window *w, unsigned int at);
 bool rtu_window_parted(const struct rtu_window *w, unsigned int at);
@@ -62,6 +61,17 @@ static inline const u8 *rtu_window_bytes(const struct rtu_window *w, unsigned in
 static inline u8 rtu_window_mark(const struct rtu_window *w, unsigned int at)
 {
 	return w->mark[w->head + at];
+}
+
+/* How long before the latest batch, which came at @last_ns, the byte at @at came. */
+static inline u64 rtu_window_age_ns(const struct rtu_window *w, unsigned int at, u64 last_ns)
+{
+	at += w->head;
+	if (at >= w->batch)
+		return 0;
+	while (!(w->mark[at] & RTU_MARK_LAST))
+		at++;
+	return (u64)((u32)(last_ns >> RTU_STAMP_SHIFT) - w->stamp[at]) << RTU_STAMP_SHIFT;
 }
 
 /* Takes as much of a batch as fits, and says how much. The window must not be full. */
