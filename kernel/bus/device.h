@@ -96,11 +96,11 @@ struct rtu_device {
 	u8 replies;
 	u8 silences;
 	u8 unanswered;
-	bool heard;
-	bool miscounted;
-	bool regular;
-	bool itself;
-	bool odd;
+	bool heard : 1;
+	bool miscounted : 1;
+	bool regular : 1;
+	bool itself : 1;
+	bool odd : 1;
 };
 
 /**

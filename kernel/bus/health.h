@@ -4,6 +4,9 @@
 
 #include "../framer/framer.h"
 
+/* A port has 256 records, so they are packed. At 1,000 a second, a count lasts for 34 years. */
+#define RTU_COUNT_BITS	40
+
 /**
  * struct rtu_figures - a device's record, which is only reported and decides nothing
  * @requests: as in &struct rtu_device_info
@@ -12,23 +15,23 @@
  * @exceptions: likewise
  * @damaged: likewise
  * @late: likewise
+ * @failures: a bit for each of its last 16 outcomes, which is set for a timeout
  * @heard_ns: likewise
  * @usual_us: likewise
  * @worst_us: likewise
- * @failures: a bit for each of its last 16 outcomes, which is set for a timeout
  */
 struct rtu_figures {
-	u64 requests;
-	u64 replies;
-	u64 timeouts;
-	u64 exceptions;
-	u64 damaged;
-	u64 late;
+	u64 requests : RTU_COUNT_BITS;
+	u64 replies : RTU_COUNT_BITS;
+	u64 timeouts : RTU_COUNT_BITS;
+	u64 exceptions : RTU_COUNT_BITS;
+	u64 damaged : RTU_COUNT_BITS;
+	u64 late : RTU_COUNT_BITS;
+	u16 failures;
 	u64 heard_ns;
 	u32 usual_us;
 	u32 worst_us;
-	u16 failures;
-};
+} __packed;
 
 struct rtu_device;
 
