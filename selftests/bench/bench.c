@@ -120,6 +120,8 @@ static void measure_ports(struct figures *f)
 	f->memory = ports_memory();
 	f->one_port_ns = ports_frame_ns(1);
 	f->many_ports_ns = ports_frame_ns(MANY_PORTS);
+	printf("\nInstructions for a frame on a pty: %.0f with one port, %.0f with %u\n",
+	       f->one_port_ns, f->many_ports_ns, MANY_PORTS);
 }
 
 /* The far end must be punctual. The clients get the ordinary policy. */

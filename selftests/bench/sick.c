@@ -66,10 +66,24 @@ static const char *add_urgent_node(const struct sick_bus *bus)
 	return "/dev/ttyRTU-" URGENT_NODE;
 }
 
+/* They start one by one, because mbusd lets only a few connections wait. */
+static void add_neighbours(struct sick_bus *bus, const struct scene *scene, enum poller_kind kind)
+{
+	for (unsigned int i = 0; i < scene->busy + scene->absent; i++) {
+		struct poller neighbour = busy_client;
+
+		if (i >= scene->busy)
+			neighbour = (struct poller) { .address = FIRST_ABSENT + i, .timeout_ms = 1000 };
+		neighbour.kind = kind;
+		sick_bus_add_poller(bus, neighbour);
+		sleep_ns(10 * MSEC);
+	}
+}
+
 static struct polls play(const struct scene *scene, enum way way)
 {
 	struct sick_bus *bus = sick_bus_open(FIFO_PORT);
-	struct poller program = *scene->program, neighbour = busy_client, *measured;
+	struct poller program = *scene->program, *measured;
 	struct polls polls;
 	pid_t gateway = 0;
 
@@ -78,13 +92,10 @@ static struct polls play(const struct scene *scene, enum way way)
 	if (way == GATEWAY) {
 		gateway = start_mbusd(bus);
 		program.kind = LIBMODBUS_TCP;
-		neighbour.kind = LIBMODBUS_TCP;
 	}
 	sick_bus_add_device(bus, DELAY_MS);
 	measured = sick_bus_add_poller(bus, program);
-	for (unsigned int i = 0; i < scene->busy; i++)
-		sick_bus_add_poller(bus, neighbour);
-	sick_bus_poll_absent(bus, scene->absent, neighbour.kind);
+	add_neighbours(bus, scene, program.kind);
 
 	/* It takes up to two holds to find each device absent. */
 	sleep_ns((2 + 3 * scene->absent) * SEC);

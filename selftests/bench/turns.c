@@ -90,23 +90,31 @@ static void measure_throttled(struct turns *turns)
 	turns->throttled = change_from(before, after);
 }
 
+/* A newcomer's first turn is left out, as it depends on the moment of its arrival. */
+static struct polls watch_newcomer(struct sick_bus *bus, struct poller poller)
+{
+	struct poller *started = sick_bus_add_poller(bus, poller);
+	struct polls polls;
+
+	sleep_ns(2 * SEC);
+	polls = watch(started);
+	poller_finish(started);
+	return polls;
+}
+
 static void measure_signalled(struct turns *turns)
 {
 	struct sick_bus *bus = open_with_devices(2);
-	struct poller writer = busy_client, *started;
+	struct poller writer = busy_client;
 	struct polls calm, signalled;
 
 	for (int i = 0; i < 3; i++)
 		sick_bus_add_poller(bus, busy_client);
 	writer.path = SICK_TTY;
 	writer.address = 2;
-	started = sick_bus_add_poller(bus, writer);
-	calm = shown("on the tty, beside three busy clients", watch(started));
-	poller_finish(started);
-
+	calm = shown("on the tty, beside three busy clients", watch_newcomer(bus, writer));
 	writer.signal_ms = 10;
-	started = sick_bus_add_poller(bus, writer);
-	signalled = shown("  with a signal every 10 ms", watch(started));
+	signalled = shown("  with a signal every 10 ms", watch_newcomer(bus, writer));
 	turns->signalled = change_from(calm, signalled);
 	sick_bus_close(bus);
 }
