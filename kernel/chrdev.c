@@ -3,6 +3,7 @@
  * The device numbers, classes and devices of /dev/rtuN and the shared nodes.
  */
 #include <linux/rtu.h>
+#include <linux/slab.h>
 
 #include "chrdev.h"
 
@@ -63,6 +64,37 @@ void rtu_chrdev_unregister(void)
 	unregister_kind(&native_kind);
 }
 
+static void free_device(struct device *device)
+{
+	kfree(device);
+}
+
+/* As device_create(), but without a directory for power management: that is 1 KiB each. */
+static struct device *create_numbered(struct node_kind *kind, const char *prefix,
+				      unsigned int index, struct device *parent, void *data)
+{
+	struct device *device = kzalloc(sizeof(*device), GFP_KERNEL);
+	int err;
+
+	if (!device)
+		return ERR_PTR(-ENOMEM);
+	device_initialize(device);
+	device_set_pm_not_required(device);
+	device->class = &kind->class;
+	device->parent = parent;
+	device->devt = MKDEV(kind->major, index);
+	device->release = free_device;
+	dev_set_drvdata(device, data);
+
+	err = dev_set_name(device, "%s%u", prefix, index);
+	if (!err)
+		err = device_add(device);
+	if (!err)
+		return device;
+	put_device(device);
+	return ERR_PTR(err);
+}
+
 static void remove_now(struct rtu_chrdevs *devices)
 {
 	device_unregister(devices->shared);
@@ -95,13 +127,11 @@ int rtu_chrdev_add(struct rtu_chrdevs *devices, struct device *parent, unsigned 
 	devices->parent = parent;
 	init_completion(&devices->removed);
 
-	devices->native = device_create(&native_kind.class, parent,
-					MKDEV(native_kind.major, index), data, "rtu%u", index);
+	devices->native = create_numbered(&native_kind, "rtu", index, parent, data);
 	err = PTR_ERR_OR_ZERO(devices->native);
 	if (err)
 		goto out_free;
-	devices->shared = device_create(&shared_kind.class, parent,
-					MKDEV(shared_kind.major, index), data, "ttyRTU%u", index);
+	devices->shared = create_numbered(&shared_kind, "ttyRTU", index, parent, data);
 	err = PTR_ERR_OR_ZERO(devices->shared);
 	if (err)
 		device_unregister(devices->native);
