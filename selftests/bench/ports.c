@@ -16,8 +16,11 @@
 #define FRAME_LEN	25
 #define FIRST_PART	16
 
-/* Short enough to come round to each of 64 ports before its pending bytes expire. */
-#define STEP_NS		(200 * USEC)
+/*
+ * Between the two parts of a frame, however many ports take turns meanwhile: a pause
+ * makes a frame dearer. It is too short for the pending bytes to expire.
+ */
+#define PAUSE_NS	(12800 * USEC)
 
 struct pty {
 	int wire, tty;
@@ -73,10 +76,10 @@ struct memory ports_memory(void)
 	};
 }
 
-static void begin_frame(const struct pty *pty, const struct frame *frame)
+static void begin_frame(const struct pty *pty, const struct frame *frame, unsigned int ports)
 {
 	MUST(write(pty->wire, frame->b, FIRST_PART) == FIRST_PART);
-	sleep_for(STEP_NS);
+	sleep_for(PAUSE_NS / ports);
 }
 
 static void end_frame(const struct pty *pty, const struct frame *frame)
@@ -98,12 +101,12 @@ double ports_frame_ns(unsigned int count)
 	set_discipline(count, RTU_LDISC);
 	sleep_for(SEC);
 	for (unsigned int i = 0; i < count; i++)
-		begin_frame(&ptys[i], &frame);
+		begin_frame(&ptys[i], &frame, count);
 
 	before = meter_read(getpid());
 	for (unsigned int i = 0; i < FRAMES; i++) {
 		end_frame(&ptys[i % count], &frame);
-		begin_frame(&ptys[i % count], &frame);
+		begin_frame(&ptys[i % count], &frame, count);
 	}
 	each = usage_less(meter_read(getpid()), before, FRAMES);
 	close_ptys(count);
