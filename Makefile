@@ -28,7 +28,7 @@ export PREFIX DESTDIR
 export PATH	:= $(PATH):/usr/sbin:/sbin
 
 .PHONY: all module modules modules_install userspace kernel-headers clean docs help
-.PHONY: test-hardware
+.PHONY: test-clients test-hardware
 .PHONY: install install-module install-userspace install-dkms
 .PHONY: uninstall uninstall-module uninstall-userspace uninstall-dkms
 .PHONY: demo test test-all test-install test-minimal lint fuzz bench coverage upstream
@@ -44,6 +44,7 @@ help:
 	@echo 'make demo         see it work in QEMU'
 	@echo 'make test         the tests, in QEMU; SUITE= and KERNELS= pick some'
 	@echo 'make test-all     all suites on every kernel, KCSAN, ARM and the long races'
+	@echo 'make test-clients real Modbus clients on N_TTY, the tty and named nodes'
 	@echo 'make test-install build the packages and install them in a guest'
 	@echo 'make test-hardware PORTS="A B"  try the loaded module on two wired ports'
 	@echo 'make test-minimal the demo and the tests on bare Debian 12 and 13; SYSTEMS= picks some'
@@ -137,6 +138,10 @@ test-all:
 	@KERNELS="$${KERNELS:-debug 5.10 6.1 6.12 6.12-rt newest kcsan armhf arm64}" \
 		CYCLES=$(CYCLES) GUEST_TIMEOUT=$${GUEST_TIMEOUT:-$$((3600 + 3 * $(CYCLES)))} \
 		selftests/run
+
+test-clients:
+	@$(PACKAGES) demo test
+	@selftests/clients/run
 
 test-install:
 	@$(PACKAGES) demo install

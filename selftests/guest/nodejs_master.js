@@ -4,8 +4,11 @@
 //
 // Clients of modbus-serial in one process, each with an open of its own. It prints
 // "ready" and starts a second later. A writer prints each value that it believes written.
+//
+// Without arguments it obeys the orders of ../clients/driver.h.
 "use strict";
 
+const { createInterface } = require("readline");
 const { setTimeout: sleep } = require("timers/promises");
 const ModbusRTU = require("modbus-serial");
 
@@ -30,6 +33,11 @@ async function write(client, index, round) {
 	return true;
 }
 
+async function connect(client, port, timeout) {
+	await client.connectRTUBuffered(port, { baudRate: 19200, parity: "even" });
+	client.setTimeout(timeout);
+}
+
 async function poll(client, index) {
 	const ask = { read, write }[job];
 	const end = performance.now() + 1000 * seconds;
@@ -48,10 +56,8 @@ async function poll(client, index) {
 async function main() {
 	const clients = Array.from({ length: clientCount }, () => new ModbusRTU());
 
-	for (const client of clients) {
-		await client.connectRTUBuffered(path, { baudRate: 19200, parity: "even" });
-		client.setTimeout(timeoutMs);
-	}
+	for (const client of clients)
+		await connect(client, path, timeoutMs);
 	console.log("ready");
 	await sleep(1000);
 	await Promise.all(clients.map(poll));
@@ -59,4 +65,34 @@ async function main() {
 	process.exit(0);
 }
 
-main();
+async function obey() {
+	let client;
+	const orders = {
+		async open(port, timeout) {
+			client = new ModbusRTU();
+			await connect(client, port, Number(timeout));
+		},
+		async read(address, start, count) {
+			client.setID(Number(address));
+			return (await client.readHoldingRegisters(Number(start), Number(count))).data;
+		},
+		async close() {
+			await new Promise(resolve => client.close(resolve));
+		},
+	};
+
+	for await (const line of createInterface({ input: process.stdin })) {
+		const [verb, ...words] = line.split(" ");
+
+		try {
+			console.log(["ok", ...await orders[verb](...words) ?? []].join(" "));
+		} catch (error) {
+			console.log(`failed ${error.message}`);
+		}
+	}
+}
+
+if (path)
+	main();
+else
+	obey();

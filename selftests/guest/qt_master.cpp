@@ -3,6 +3,8 @@
  * qt_master PORT BAUD REQUESTS REGISTERS FIRST_VALUE: Qt's Modbus client reads
  * device 1, while an unrelated timer runs in the same event loop. Request n starts
  * at register n, which must hold FIRST_VALUE + n. It prints how the requests ended.
+ *
+ * Without arguments it obeys the orders of ../clients/driver.h.
  */
 #include <cstdio>
 #include <sys/mman.h>
@@ -10,6 +12,7 @@
 #include <QCoreApplication>
 #include <QModbusRtuSerialClient>
 #include <QSerialPort>
+#include <QTextStream>
 #include <QTimer>
 #include <QVariant>
 
@@ -21,27 +24,76 @@ constexpr int TICK_MS = 100;
 
 enum Answer { RIGHT, WRONG, NONE, ANSWERS };
 
-Answer ask(QModbusClient &client, int start, int count, int first_value)
+bool open_port(QModbusClient &client, const QString &path, int baud, int timeout_ms)
+{
+	client.setConnectionParameter(QModbusDevice::SerialPortNameParameter, path);
+	client.setConnectionParameter(QModbusDevice::SerialBaudRateParameter, baud);
+	client.setConnectionParameter(QModbusDevice::SerialParityParameter, QSerialPort::EvenParity);
+	client.setTimeout(timeout_ms);
+	client.setNumberOfRetries(0);
+	return client.connectDevice();
+}
+
+/* Empty if the request fails. */
+QList<quint16> read_registers(QModbusClient &client, int address, int start, int count)
 {
 	const QModbusDataUnit request(QModbusDataUnit::HoldingRegisters, start, count);
-	const QScopedPointer<QModbusReply> reply(client.sendReadRequest(request, DEVICE));
+	const QScopedPointer<QModbusReply> reply(client.sendReadRequest(request, address));
 	QEventLoop loop;
 
 	if (!reply)
-		return NONE;
+		return {};
 	QObject::connect(reply.get(), &QModbusReply::finished, &loop, &QEventLoop::quit);
 	loop.exec();
 	if (reply->error() != QModbusDevice::NoError)
+		return {};
+	return reply->result().values();
+}
+
+Answer ask(QModbusClient &client, int start, int count, int first_value)
+{
+	const QList<quint16> values = read_registers(client, DEVICE, start, count);
+
+	if (values.isEmpty())
 		return NONE;
-
-	const QList<quint16> values = reply->result().values();
-
 	if (values.size() != count)
 		return WRONG;
 	for (int i = 0; i < count; i++)
 		if (values[i] != first_value + start + i)
 			return WRONG;
 	return RIGHT;
+}
+
+void obey(QModbusClient &client)
+{
+	QTextStream orders(stdin);
+	QString line;
+
+	/* Qt's loop spins on a tty that is hung up, until the program closes it. */
+	QObject::connect(&client, &QModbusDevice::errorOccurred, [&client] {
+		if (client.state() == QModbusDevice::ConnectedState)
+			client.disconnectDevice();
+	});
+	while (orders.readLineInto(&line)) {
+		const QStringList words = line.split(' ');
+		QList<quint16> values;
+		bool done = true;
+
+		if (words[0] == "open") {
+			done = open_port(client, words[1], QSerialPort::Baud19200, words[2].toInt());
+		} else if (words[0] == "read") {
+			values = read_registers(client, words[1].toInt(), words[2].toInt(),
+						words[3].toInt());
+			done = !values.isEmpty();
+		} else {
+			client.disconnectDevice();
+		}
+		printf("%s", done ? "ok" : "failed");
+		for (const quint16 value : values)
+			printf(" %u", value);
+		printf("\n");
+		fflush(stdout);
+	}
 }
 
 }
@@ -54,8 +106,8 @@ int main(int argc, char **argv)
 	int answers[ANSWERS] = {};
 	QTimer unrelated;
 
-	if (arguments.size() != 6) {
-		fputs("usage: qt_master PORT BAUD REQUESTS REGISTERS FIRST_VALUE\n", stderr);
+	if (arguments.size() != 1 && arguments.size() != 6) {
+		fputs("usage: qt_master [PORT BAUD REQUESTS REGISTERS FIRST_VALUE]\n", stderr);
 		return 2;
 	}
 	/* The guest's clock leaps while a page comes from the host, so all come now. */
@@ -64,17 +116,15 @@ int main(int argc, char **argv)
 		return 1;
 	}
 
-	client.setConnectionParameter(QModbusDevice::SerialPortNameParameter, arguments[1]);
-	client.setConnectionParameter(QModbusDevice::SerialBaudRateParameter, arguments[2].toInt());
-	client.setConnectionParameter(QModbusDevice::SerialParityParameter, QSerialPort::EvenParity);
-	client.setTimeout(TIMEOUT_MS);
-	client.setNumberOfRetries(0);
-	if (!client.connectDevice()) {
+	unrelated.start(TICK_MS);
+	if (arguments.size() == 1) {
+		obey(client);
+		return 0;
+	}
+	if (!open_port(client, arguments[1], arguments[2].toInt(), TIMEOUT_MS)) {
 		fprintf(stderr, "%s: %s\n", argv[1], qPrintable(client.errorString()));
 		return 1;
 	}
-
-	unrelated.start(TICK_MS);
 	for (int start = 0; start < arguments[3].toInt(); start++)
 		answers[ask(client, start, arguments[4].toInt(), arguments[5].toInt())]++;
 	printf("right: %d\nwrong: %d\nnone: %d\n", answers[RIGHT], answers[WRONG], answers[NONE]);

@@ -14,7 +14,8 @@ declare -A groups=(
 		qemu-system-x86 libmodbus-dev mbpoll"
 	[test]="flex bison bc libssl-dev git pkgconf tshark python3-pymodbus python3-serial
 		python3-serial-asyncio libc6-dev-i386 lib32gcc-GCC-dev bash-completion man-db g++
-		musl-tools qt6-serialbus-dev usbip iproute2"
+		musl-tools qt6-serialbus-dev usbip iproute2
+		golang-go golang-github-goburrow-modbus-dev lrzsz"
 	[cross]="qemu-system-arm gcc-arm-linux-gnueabihf libc6-dev-armhf-cross
 		gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
 	[lint]="sparse shellcheck flake8 clang-tidy"
