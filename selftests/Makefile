@@ -62,7 +62,8 @@ vpath userspace/%.c $(TOP)
 .DELETE_ON_ERROR:
 
 all: $(GUEST_TESTS) $(HOST_TESTS) $(WORLD_TESTS) $(O)/abi_test32 $(O)/faces32 \
-     $(O)/clients/qt_master $(O)/clients/go_master $(O)/programs_test demo
+     $(O)/clients/qt_master $(O)/clients/go_master $(O)/programs_test \
+     $(O)/recipes_test demo
 	$(MAKE) -C userspace
 
 # uart_test writes to a PC's I/O ports.
@@ -153,6 +154,9 @@ $(O)/clients/go_master: clients/go_master.go
 	GO111MODULE=off GOPATH=/usr/share/gocode CGO_ENABLED=0 go build -o $@ $<
 
 $(O)/programs_test: $(patsubst %.c,$(OBJ)/plain/%.o,$(wildcard clients/*.c)) $(PLAIN)
+	$(LINK)
+
+$(O)/recipes_test: $(patsubst %.c,$(OBJ)/plain/%.o,$(wildcard recipes/*.c)) $(PLAIN)
 	$(LINK)
 
 $(O)/demo_device: demo/demo_device.c
