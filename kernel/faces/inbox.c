@@ -389,6 +389,8 @@ static int wait_for_frame(struct rtu_inbox *inbox, struct file *file, long timeo
 		if (arriving(inbox) && (timed ? !timeout : all_there(inbox, file)))
 			make_promise(inbox);
 		if (!promised(inbox) && (nonblock || !timeout)) {
+			if (timed)
+				rtu_program_timed_out(&inbox->program);
 			ret = nonblock && timeout ? -EAGAIN : 0;
 			break;
 		}

@@ -33,6 +33,7 @@ void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct p
 	memcpy(program->header, request, sizeof(program->header));
 	program->owed++;
 	program->missed = false;
+	program->timed_out = false;
 	program->refused = false;
 	program->polling = RTU_POLL_NOT_YET;
 }
@@ -42,7 +43,18 @@ void rtu_program_looked(struct rtu_program *program, bool found)
 {
 	if (found || program->asker == task_pid(current))
 		program->missed = !found;
+	program->timed_out = false;
 	program->refused = false;
+}
+
+/*
+ * A wait for input has reached its timeout. That counts in any thread of the process, as
+ * Go moves a goroutine between threads. A thread that only reads looks again at once.
+ */
+void rtu_program_timed_out(struct rtu_program *program)
+{
+	if (program->process == task_tgid(current))
+		program->timed_out = true;
 }
 
 /* select() or poll() has found nothing, before its sleep or at its @last_look. */
@@ -50,6 +62,8 @@ void rtu_program_polled(struct rtu_program *program, bool last_look)
 {
 	if (program->polling == RTU_POLL_AGAIN)
 		return;
+	if (program->polling == RTU_POLL_FIRST && last_look && !signal_pending(current))
+		rtu_program_timed_out(program);
 	if (signal_pending(current) && program->polling != RTU_POLL_IN_VAIN)
 		program->polling = RTU_POLL_NOT_YET;	/* the same wait will be taken up again */
 	else if (program->polling == RTU_POLL_NOT_YET)
@@ -87,8 +101,9 @@ void rtu_program_read(struct rtu_program *program)
  */
 bool rtu_program_moved_on(struct rtu_program *program, bool closed)
 {
-	if (program->owed &&
-	    (program->missed || closed || !rtu_process_lives(program->process))) {
+	bool looked_in_vain = program->missed || program->timed_out;
+
+	if (program->owed && (looked_in_vain || closed || !rtu_process_lives(program->process))) {
 		program->owed = 0;
 		program->impatient = true;
 	}

@@ -32,6 +32,7 @@ enum rtu_habit { RTU_HABIT_UNKNOWN, RTU_HABIT_LOOP, RTU_HABIT_FIRST_BYTE };
  * @header: that request's address and function
  * @owed: how many more requests it has written than frames it has read
  * @missed: the last time that @asker looked for input, it found none
+ * @timed_out: the last look of any thread was a wait that reached its timeout
  * @impatient: it has given up on a reply before
  * @refused: its last look was refused the promise of a reply that was arriving
  * @polling: how far it is with waiting for the last request's reply
@@ -43,6 +44,7 @@ struct rtu_program {
 	u8 header[MODBUS_HEADER_SIZE];
 	unsigned int owed;
 	bool missed;
+	bool timed_out;
 	bool impatient;
 	bool refused;
 	enum rtu_polling polling;
@@ -53,6 +55,7 @@ void rtu_program_forget(struct rtu_program *program);
 void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct pid *process,
 		       const u8 *request);
 void rtu_program_looked(struct rtu_program *program, bool found);
+void rtu_program_timed_out(struct rtu_program *program);
 void rtu_program_polled(struct rtu_program *program, bool last_look);
 bool rtu_program_is_loop(const struct rtu_program *program);
 void rtu_program_read(struct rtu_program *program);

@@ -3,6 +3,8 @@
  * Frames that a program on the tty must not get: replies that it gave up on, and
  * what came before it opened the port.
  */
+#include <pthread.h>
+
 #include <kselftest_harness.h>
 
 #include "rig.h"
@@ -57,6 +59,37 @@ static void look_by_fionread(int tty)
 	MUST(!waiting(tty));
 }
 
+struct look {
+	void (*how)(int tty);
+	int tty;
+};
+
+static void *take_look(void *argument)
+{
+	const struct look *look = argument;
+
+	look->how(look->tty);
+	return NULL;
+}
+
+/* As in Go, where a goroutine may wake up on another thread. */
+static void look_in_other_thread(struct look look)
+{
+	pthread_t thread;
+
+	MUST(!pthread_create(&thread, NULL, take_look, &look) && !pthread_join(thread, NULL));
+}
+
+static void other_thread_polls(int tty)
+{
+	look_in_other_thread((struct look) { look_by_poll, tty });
+}
+
+static void other_thread_reads(int tty)
+{
+	look_in_other_thread((struct look) { look_by_vtime, tty });
+}
+
 FIXTURE(given_up) {
 	struct rig rig;
 };
@@ -69,6 +102,8 @@ FIXTURE_VARIANT_ADD(given_up, after_poll) { look_by_poll };
 FIXTURE_VARIANT_ADD(given_up, after_read) { look_by_read };
 FIXTURE_VARIANT_ADD(given_up, after_vtime) { look_by_vtime };
 FIXTURE_VARIANT_ADD(given_up, after_fionread) { look_by_fionread };
+FIXTURE_VARIANT_ADD(given_up, after_poll_in_another_thread) { other_thread_polls };
+FIXTURE_VARIANT_ADD(given_up, after_vtime_in_another_thread) { other_thread_reads };
 
 FIXTURE_SETUP(given_up)
 {
