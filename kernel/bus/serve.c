@@ -57,9 +57,10 @@ static bool is_prompt(const struct rtu_bus *bus, const struct rtu_device *device
 static bool answers_last(struct rtu_bus *bus, struct rtu_device *device,
 			 const struct rtu_frame *reply, bool behind)
 {
-	enum rtu_owner owner = rtu_claims_owner(device, reply, bus->now_ns);
+	/* A program may answer at any time, so its claims are taken as if none had lapsed. */
+	enum rtu_owner owner = rtu_claims_owner(device, reply, 0);
 
-	if (owner == RTU_OWNER_NONE && !rtu_claim_open(&device->earlier, bus->now_ns))
+	if (owner == RTU_OWNER_NONE && !device->earlier.count)
 		owner = RTU_OWNER_LAST;
 	if (!behind && (owner == RTU_OWNER_LAST || owner == RTU_OWNER_TWINS))
 		return true;

@@ -54,6 +54,10 @@ void rtu_gather_flush(struct rtu_shared *open)
 	if (!rtu_draft_is_padding(&open->draft))
 		drop_draft(open);
 	mutex_unlock(&open->draft_lock);
+
+	rtu_inbox_lock(&open->inbox);
+	rtu_submit_flush_locked(open);
+	rtu_inbox_unlock(&open->inbox);
 }
 
 void rtu_gather_end(struct rtu_shared *open)

@@ -128,6 +128,10 @@ static int bind_locked(struct rtu_shared_node *node, struct rtu_port *port,
 			rtu_shared_move_locked(open, port);
 		node->port = port;
 	}
+	/* What waits for the bus has passed only the old profile. */
+	if (!rtu_profiles_permit_alike(&node->info.profile, profile))
+		list_for_each_entry(open, &node->opens, sibling)
+			rtu_submit_withdraw_all_locked(open, -ECANCELED);
 	node->info.profile = *profile;
 	list_move_tail(&node->sibling, &port->named_nodes);
 	update_served_locked(port);

@@ -67,6 +67,13 @@ int rtu_profile_change(struct rtu_profile *profile, const struct rtu_profile *ch
 	return is_valid(profile) ? 0 : -EINVAL;
 }
 
+/* Whether two profiles let the same frames through. */
+bool rtu_profiles_permit_alike(const struct rtu_profile *a, const struct rtu_profile *b)
+{
+	return a->access == b->access && !memcmp(a->address, b->address, sizeof(a->address)) &&
+	       !memcmp(a->serve, b->serve, sizeof(a->serve));
+}
+
 /* Whether the node's clients are slaves. */
 bool rtu_profile_serves(const struct rtu_profile *profile)
 {
@@ -88,12 +95,32 @@ static bool is_standard_read(const u8 *b, unsigned int len)
 	return modbus_reads(b[1]) && len == rtu_length(no_rules, RTU_REQUEST, b, len);
 }
 
-/* Whether a device that goes by length finds a whole request, and room for another. */
+/* Whether a device that goes by length finds room for another request behind this one. */
 static bool hides_request(const u8 *b, unsigned int len)
 {
 	unsigned int first = rtu_length(no_rules, RTU_REQUEST, b, len);
 
-	return first && first + RTU_FRAME_MIN <= len && !crc16(MODBUS_CRC_INIT, b, first);
+	return first && first + RTU_FRAME_MIN <= len;
+}
+
+/* Whether such a device finds a broadcast if a 00 is sent in front. */
+static bool hides_broadcast(const u8 *b, unsigned int len)
+{
+	const u8 address = MODBUS_BROADCAST;
+	u16 crc = crc16(MODBUS_CRC_INIT, &address, 1);
+
+	while (crc && len--)
+		crc = crc16(crc, b++, 1);
+	return !crc;
+}
+
+static bool may_ask(const struct rtu_profile *profile, const u8 *b, unsigned int len, bool padded)
+{
+	if (!memchr_inv(profile->address, 0xff, sizeof(profile->address)))
+		return true;
+	if (padded && hides_broadcast(b, len))
+		return false;
+	return rtu_set_has(profile->address, b[0]) && !hides_request(b, len);
 }
 
 /*
@@ -103,7 +130,6 @@ static bool hides_request(const u8 *b, unsigned int len)
 u8 rtu_profile_refusal(const struct rtu_profile *profile, const u8 *bytes, unsigned int len,
 		       bool padded_apart)
 {
-	bool may_ask_all = !memchr_inv(profile->address, 0xff, sizeof(profile->address));
 	struct rtu_span frame;
 	const u8 *b;
 
@@ -113,7 +139,7 @@ u8 rtu_profile_refusal(const struct rtu_profile *profile, const u8 *bytes, unsig
 	if (profile->access == RTU_ACCESS_READ &&
 	    (padded_apart || frame.len != len || !is_standard_read(b, frame.len)))
 		return EXCEPTION_FUNCTION;
-	if (!may_ask_all && (!rtu_set_has(profile->address, b[0]) || hides_request(b, frame.len)))
+	if (!may_ask(profile, b, frame.len, padded_apart || frame.start))
 		return EXCEPTION_NO_PATH;
 	return 0;
 }

@@ -63,6 +63,7 @@ ssize_t rtu_shared_write(struct file *file, const char __user *buf, size_t size,
 int rtu_submit_locked(struct rtu_shared *open, struct file *file, const u8 *bytes, size_t len,
 		      size_t apart, size_t *done);
 unsigned int rtu_submit_queued_bytes_locked(struct rtu_shared *open);
+void rtu_submit_flush_locked(struct rtu_shared *open);
 void rtu_submit_abandon_locked(struct rtu_shared *open);
 void rtu_submit_withdraw_locked(struct rtu_shared *open, fl_owner_t owner, int error);
 void rtu_submit_withdraw_all_locked(struct rtu_shared *open, int error);

@@ -105,6 +105,19 @@ void rtu_submit_withdraw_all_locked(struct rtu_shared *open, int error)
 	rtu_link_update_locked(link_of(open));
 }
 
+/* TCOFLUSH. Right behind a request it is a habit, which the request survives on N_TTY. */
+void rtu_submit_flush_locked(struct rtu_shared *open)
+{
+	u64 recent_ns = ktime_get_ns() - link_of(open)->bus.framer.timing.latency_ns;
+	struct rtu_writing *last;
+
+	if (list_empty(&open->writes))
+		return;
+	last = list_last_entry(&open->writes, struct rtu_writing, node);
+	if (!last->owner && last->sender.request.queued_ns < recent_ns)
+		rtu_submit_withdraw_locked(open, NULL, -ECANCELED);
+}
+
 /* A master has a new request, and wants nothing of the old one. */
 void rtu_submit_abandon_locked(struct rtu_shared *open)
 {

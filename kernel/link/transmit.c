@@ -55,7 +55,7 @@ static u64 next_job(struct rtu_link *link, enum job *job)
 	if (tx->stage == RTU_STAGE_SENT) {
 		if (!bus->turns.next) {
 			*job = JOB_LINE;
-			return rtu_bus_return_ns(bus);
+			return rtu_link_down_locked(link) ? RTU_NEVER : rtu_bus_return_ns(bus);
 		}
 		due_ns = rtu_bus_due_ns(bus, bus->framer.settings.untuned ? 0 :
 					     link->fifo.silence_ns);

@@ -94,6 +94,7 @@ TEST_F(slave, that_reads_ahead_has_only_its_last_reply_sent)
 	say(&self->rig, OTHER_REQUEST);
 	EXPECT_FRAME(REQUEST, read_frame(self->node, SETTLE_MS));
 	EXPECT_FRAME(OTHER_REQUEST, read_frame(self->node, SETTLE_MS));
+	sleep_ns(2 * SEC);
 	EXPECT_FRAME(NO_FRAME, heard_of(self, REPLY));
 	EXPECT_FRAME(OTHER_REPLY, heard_of(self, OTHER_REPLY));
 }

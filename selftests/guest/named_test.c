@@ -56,6 +56,14 @@ static struct frame answer_to(int node, struct frame request)
 	return read_frame(node, SETTLE_MS);
 }
 
+static long idle_ticks(void)
+{
+	long ticks;
+
+	MUST(sscanf(file_text("/proc/stat"), "cpu %*d %*d %*d %ld", &ticks) == 1);
+	return ticks;
+}
+
 static dev_t device_number(const char *path)
 {
 	struct stat status;
@@ -278,6 +286,45 @@ TEST_F(named, node_asks_only_its_own_devices)
 	EXPECT_EQ(0, sim_stats(self->rig.tty).sent);
 	EXPECT_EQ(4, named_info("meter").refused);
 	EXPECT_TRUE(exchanges(self->node, self->rig.peer, joined(hex("ff ff"), REQUEST), REPLY));
+}
+
+TEST_F(named, node_with_its_own_devices_hides_no_broadcast_behind_a_00)
+{
+	struct rtu_profile only_6 = { .mask = RTU_NODE_ADDRESS, .address = { 1 << 6 } };
+	struct frame inner = part_of(sealed("00 06 4101 0002"), 1, BROADCAST.len);
+
+	seal(&inner);
+	named_add(self->rig.tty, "meter", only_6);
+	EXPECT_FRAME(sealed("06 c1 0a"), answer_to(self->node, joined(hex("00"), inner)));
+	EXPECT_EQ(0, sim_stats(self->rig.tty).sent);
+}
+
+TEST_F(named, new_profile_withdraws_what_waits_for_the_bus)
+{
+	pid_t writer;
+
+	ASSERT_EQ(0, write_frame(open_tty(self->path, BAUD), REQUEST));
+	EXPECT_FRAME(REQUEST, hear(&self->rig, REQUEST.len));
+	writer = SPAWN(write_frame(self->node, WRITE));
+	sleep_ns(100 * MSEC);
+	named_add(self->rig.tty, "meter", READ_ONLY);
+	EXPECT_EQ(ECANCELED, outcome(writer));
+	EXPECT_EQ(0, events(self->rig.peer, POLLIN, 2000));
+}
+
+/* A pty's slave outlives its last close, with the discipline on it. */
+TEST_F(named, pty_that_is_closed_while_its_line_is_lent_costs_no_cpu)
+{
+	int far_end, tty = attached(open_pty(&far_end, BAUD));
+	int node = open_tty(named_add(tty, "pty", NO_PROFILE), 9600);
+	long before;
+
+	ASSERT_TRUE(exchanges(node, far_end, REQUEST, REPLY));
+	close(tty);
+	sleep_ns(SEC);
+	before = idle_ticks();
+	sleep_ns(SEC);
+	EXPECT_LT(sysconf(_SC_CLK_TCK) / 2, idle_ticks() - before);
 }
 
 TEST_F(named, refusal_does_not_let_an_earlier_reply_through)

@@ -113,6 +113,22 @@ TEST_F(bus, queued_request_is_withdrawn_by_the_next_and_by_the_last_close)
 	EXPECT_EQ(2, counters(self->bus->tty).withdrawn);
 }
 
+TEST_F(bus, output_flush_withdraws_a_queued_request_unless_it_comes_right_behind)
+{
+	int hasty = open_in_event_loop(self->path), leaving = open_in_event_loop(self->path);
+
+	hold_bus(self->bus);
+	ASSERT_EQ(0, write_frame(hasty, read_request(1, 5, 2)));
+	ASSERT_EQ(0, tcflush(hasty, TCIOFLUSH));
+	ASSERT_EQ(0, write_frame(leaving, COMMAND));
+	sleep_ns(300 * MSEC);
+	ASSERT_EQ(0, tcflush(leaving, TCOFLUSH));
+	EXPECT_FRAME(read_reply(1, 5, 2), read_frame(hasty, AFTERMATH_MS));
+	sleep_ns(SETTLE_MS * MSEC);
+	EXPECT_EQ(0, self->device->written[COMMAND_VALUE]);
+	EXPECT_EQ(1, named_info("one").withdrawn);
+}
+
 static struct frame broadcast_of(uint8_t value)
 {
 	struct frame frame = { 6, { 0, 6, 0, 1, 0, value } };
