@@ -196,7 +196,7 @@ static u64 grace_end_ns(const struct rtu_bus *bus)
 	if (x->policy & RTU_TIMED)
 		return framer->last_ns <= rtu_after_ms(x->end_ns, x->timeout_ms) &&
 		       rtu_framer_deadline(framer) <= silent_ns ? silent_ns : 0;
-	if (bus->now_ns > rtu_after_guard(bus, x->end_ns + rtu_hold_ns(bus, x->device)) + longest_ns)
+	if (bus->now_ns > rtu_claim_end_ns(bus, x->device, x->end_ns) + longest_ns)
 		return 0;
 	return rtu_framer_receiving(framer) ? silent_ns : 0;
 }
@@ -263,7 +263,7 @@ static u64 other_hold_ns(const struct rtu_bus *bus, const struct rtu_device *dev
 void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *request)
 {
 	struct rtu_device *device = rtu_device_at(bus, request->data[0]);
-	u64 until_ns = rtu_after_guard(bus, request->end_ns + rtu_hold_ns(bus, device));
+	u64 until_ns = rtu_claim_end_ns(bus, device, request->end_ns);
 	struct rtu_other_master *other = &bus->other;
 	struct rtu_claim claim;
 	u64 held_ns;

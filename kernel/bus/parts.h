@@ -71,6 +71,13 @@ static inline u64 rtu_hold_ns(const struct rtu_bus *bus, const struct rtu_device
 	return rtu_after_ms(0, device->hold_ms ?: rtu_settings(bus)->hold_ms);
 }
 
+/* When the claim of a request lapses that @device has had since @ns. */
+static inline u64 rtu_claim_end_ns(const struct rtu_bus *bus, const struct rtu_device *device,
+				   u64 ns)
+{
+	return rtu_after_guard(bus, ns + rtu_hold_ns(bus, device));
+}
+
 static inline bool rtu_other_master_about(const struct rtu_bus *bus)
 {
 	return bus->other.heard_ns &&

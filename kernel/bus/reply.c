@@ -365,7 +365,7 @@ static void count_damage(struct rtu_bus *bus)
 static void claim_for_unknown(struct rtu_bus *bus, struct rtu_device *device)
 {
 	struct rtu_claim anything = {
-		.until_ns = rtu_after_guard(bus, bus->now_ns + rtu_hold_ns(bus, device)),
+		.until_ns = rtu_claim_end_ns(bus, device, bus->now_ns),
 		.functions = ~0U,
 		.count = 1,
 		.flags = RTU_CLAIM_FOREIGN | RTU_CLAIM_MIXED,

@@ -111,7 +111,7 @@ static u64 confusable_until_ns(const struct rtu_bus *bus, const struct rtu_devic
 		return 0;
 	/* Another master may never leave the device alone. */
 	if (device->last.flags & RTU_CLAIM_FOREIGN)
-		return min(ns, rtu_after_guard(bus, account->waiting_ns + rtu_hold_ns(bus, device)));
+		return min(ns, rtu_claim_end_ns(bus, device, account->waiting_ns));
 	return device->heard || device->asker != account->id ? ns : 0;
 }
 

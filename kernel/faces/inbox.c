@@ -263,7 +263,8 @@ static void keep_promise(struct rtu_inbox *inbox)
 {
 	inbox->front = (struct rtu_frame) {
 		.end_ns = ktime_get_ns(),
-		.len = rtu_make_exception(inbox->data, inbox->program.header, EXCEPTION_NO_RESPONSE),
+		.len = rtu_make_exception(inbox->data, inbox->program.header,
+					  EXCEPTION_NO_RESPONSE),
 	};
 	inbox->taken = 0;
 	inbox->program.impatient = true;

@@ -249,8 +249,10 @@ static int drain(struct rtu_shared *open)
 {
 	ktime_t until;
 
-	if (wait_event_interruptible(open->wait, (until = sent_ns(open)) != RTU_NEVER))
-		return -ERESTARTSYS;
+	/* Another thread may queue more at any time. */
+	for (until = sent_ns(open); until == RTU_NEVER; until = sent_ns(open))
+		if (wait_event_interruptible(open->wait, sent_ns(open) != RTU_NEVER))
+			return -ERESTARTSYS;
 	while (ktime_get() < until) {
 		if (signal_pending(current))
 			return -ERESTARTSYS;

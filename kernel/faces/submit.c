@@ -198,9 +198,11 @@ static int send(struct rtu_shared *open, struct file *file, const u8 *bytes, siz
 
 	if (open->node->removed)
 		return -ENODEV;
-	if (rtu_profile_serves(profile))
-		request.policy = rtu_inbox_has_frame_locked(&open->inbox) ? RTU_ANSWER | RTU_BEHIND :
-									    RTU_ANSWER;
+	if (rtu_profile_serves(profile)) {
+		request.policy = RTU_ANSWER;
+		if (rtu_inbox_has_frame_locked(&open->inbox))
+			request.policy |= RTU_BEHIND;
+	}
 	if (rtu_profile_lends_line(profile) && link_of(open)->termios.settable)
 		request.line = rtu_serial_line(&open->serial);
 	open->entry.account.priority = profile->priority;

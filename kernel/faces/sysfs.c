@@ -188,7 +188,8 @@ static struct attribute *settings_attrs[] = {
 static ssize_t counter_show(struct rtu_port *port, size_t offset, char *buf)
 {
 	rtu_inbox_expire_locked(&port->inbox);
-	return sysfs_emit(buf, "%llu\n", *(u64 *)((void *)&port->link.bus.framer.counters + offset));
+	return sysfs_emit(buf, "%llu\n",
+			  *(u64 *)((void *)&port->link.bus.framer.counters + offset));
 }
 
 #define COUNTER_AS(file, field) ATTRIBUTE(file, counter_show, offsetof(struct rtu_counters, field))

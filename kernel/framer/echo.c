@@ -280,7 +280,8 @@ static bool is_copy(const struct rtu_echo *echo, const struct rtu_frame *frame)
 	bool lacks_00 = frame->len + 1 == echo->len && !echo->byte[frame->len] &&
 			rtu_reply_length(echo->byte, echo->len) != frame->len && !echo->mirrored;
 
-	return (frame->len == echo->len || lacks_00) && !memcmp(frame->data, echo->byte, frame->len);
+	return (frame->len == echo->len || lacks_00) &&
+	       !memcmp(frame->data, echo->byte, frame->len);
 }
 
 /* Is given each valid frame, and each echo that is removed. */

@@ -8,7 +8,8 @@
 #include "tty_core.h"
 
 /* Whether the caller of ->poll() has slept on @head in select() or poll(), for no other file. */
-bool rtu_polls_file_alone(struct file *file, struct wait_queue_head *head, poll_table *wait)
+bool rtu_polls_file_alone(struct file *file, struct wait_queue_head *head,
+			  struct poll_table_struct *wait)
 {
 	struct poll_wqueues *call = container_of(wait, struct poll_wqueues, pt);
 	struct wait_queue_entry *sleeper;

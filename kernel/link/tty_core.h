@@ -76,7 +76,8 @@ static inline bool rtu_file_in_epoll(struct file *file)
 #endif
 }
 
-bool rtu_polls_file_alone(struct file *file, struct wait_queue_head *head, poll_table *wait);
+bool rtu_polls_file_alone(struct file *file, struct wait_queue_head *head,
+			  struct poll_table_struct *wait);
 int rtu_tty_wait_for_writer(struct tty_struct *tty);
 bool rtu_tty_caller_may_write(struct tty_struct *tty);
 
