@@ -88,7 +88,8 @@ struct poller *sick_bus_add_poller(struct sick_bus *bus, struct poller poller)
 	MUST(bus->poller_count < ARRAY_SIZE(bus->pollers));
 	if (!poller.path)
 		poller.path = poller.kind == TRANSACTIONS ? bus->native : bus->node;
-	poller.baud = bus->baud;
+	if (!poller.baud)
+		poller.baud = bus->baud;
 	poller.first_register = bus->poller_count++ * POLLER_RANGE;
 	*added = poller;
 	poller_start(added);
