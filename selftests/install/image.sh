@@ -11,7 +11,7 @@
 . "$(dirname "$0")/../vm/common.sh"
 
 packages=(systemd-sysv udev dbus kmod linux-image-amd64 linux-headers-amd64 initramfs-tools
-	dkms gcc make libc6-dev pkgconf git openssl mbpoll)
+	dkms gcc make libc6-dev pkgconf git openssl mbpoll sudo systemd-container)
 
 in_root() {
 	chroot "$root" env -i PATH=/usr/sbin:/usr/bin:/sbin:/bin DEBIAN_FRONTEND=noninteractive "$@"
