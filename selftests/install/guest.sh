@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# guest.sh WAY STEP: one boot of the guest. Each way of installing and removing
-# is here as Documentation/install.rst gives it; use.sh has what lies between.
+# guest.sh WAY STEP RELEASE: one boot of the guest. Each way of installing and removing
+# is here as Documentation/install.rst gives it; use.sh has what lies between. An
+# upgrade starts from the version RELEASE.
 
 set -uo pipefail
 
-way=$1 step=$2
+way=$1 step=$2 release=$3
 CLONE=/home/member/n_rtu
 STATE=/root
 
@@ -16,6 +17,8 @@ STATE=/root
 . /mnt/use.sh
 # shellcheck source=selftests/install/nodes.sh
 . /mnt/nodes.sh
+# shellcheck source=selftests/install/recipes.sh
+. /mnt/recipes.sh
 
 clone() {
 	as member cp -rf /mnt/n_rtu.git /home/member
@@ -33,7 +36,7 @@ remove_packages() {
 
 install_release() {
 	DEBIAN_FRONTEND=noninteractive apt-get install --yes /mnt/release/*.deb
-	same "$(modinfo -F version n_rtu)" 1.0.0
+	same "$(modinfo -F version n_rtu)" "$release"
 }
 
 remove_upgrade() {
@@ -107,10 +110,14 @@ kernel_is_quiet() {
 		-e 'CONFIG_IMA_DISABLE_HTABLE' -e 'ftdi_sio .* error from flowcontrol urb')" ""
 }
 
-upgrade_keeps_the_files() {
+upgrade_keeps_files_and_holders() {
+	local holders
+
+	holders=$(main_pid rtu@plant-1 && main_pid rtu@meters)
 	cp -a /etc/rtu "$STATE/rtu"
 	install_packages
 	diff -r "$STATE/rtu" /etc/rtu
+	same "$(main_pid rtu@plant-1 && main_pid rtu@meters)" "$holders"
 }
 
 ports_work() {
@@ -123,8 +130,13 @@ ports_work() {
 
 ports_work_on_the_old_module() {
 	systemctl "$1" rtu@plant-1 rtu@meters
-	same "$(cat /sys/module/n_rtu/version)" 1.0.0
+	same "$(cat /sys/module/n_rtu/version)" "$release"
 	ports_work
+	[ "$release" = 1.0.0 ] || shares member "$ADAPTER"
+}
+
+old_module_is_named() {
+	journalctl --unit=rtu@meters | grep 'too old for named nodes'
 }
 
 ports_work_on_the_new_module() {
@@ -141,11 +153,12 @@ upgrade() {
 	check "the release installs" install_release
 	((!checked)) || return
 	check "its unit attaches the ports in /etc/rtu" enable_ports
-	check "the upgrade leaves those files as they are" upgrade_keeps_the_files
+	check "the upgrade leaves those files and units as they are" upgrade_keeps_files_and_holders
 	check "all parts have one version" versions_agree
 	check "the ports have stayed attached, with their names" ports_work_on_the_old_module is-active
 	check "they are attached again on the old module" ports_work_on_the_old_module restart
-	check "and on the new one, with their shared nodes" ports_work_on_the_new_module
+	check "the journal says why they have no named nodes" old_module_is_named
+	check "on the new module they have shared and named nodes" ports_work_on_the_new_module
 }
 
 first_boot() {
@@ -185,6 +198,8 @@ second_boot() {
 	check "programs on named nodes carry on after a replug, on their own bus" \
 		programs_survive_a_replug
 	check "one command moves the nodes to another adapter" adapter_is_replaced
+	check "the recipe for a service works, through a replug" service_recipe_works
+	check "so does the one for a container" container_recipe_works
 	check "a stopped unit leaves its port detached" stop_detaches
 	check "it is removed while a port is attached" "remove_$way"
 	check "nothing is left" nothing_is_left
