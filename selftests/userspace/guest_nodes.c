@@ -174,6 +174,24 @@ TEST_F(nodes, stand_for_their_port_while_they_are_bound)
 	EXPECT_RUN(0, "rtuctl node add $PORT a && rtuctl read /dev/ttyRTU-a 2 40008 " PATIENT);
 }
 
+TEST_F(nodes, keep_rtuctl_from_sending_what_their_profile_forbids)
+{
+	ASSERT_TRUE(attach_with_meters());
+	EXPECT_RUN(0, "rtuctl node add $PORT log access=read address=1");
+	EXPECT_RUN(0, "ln -sf /dev/ttyRTU-log /tmp/link && rtuctl read /tmp/link 1 40008 " PATIENT);
+	EXPECT_RUN(2, "rtuctl write /tmp/link 1 40008 5");
+	EXPECT_HAS(last.err, "node log may only read; to send it anyway, name the port: /dev/rtu");
+	EXPECT_RUN(2, "rtuctl send /dev/ttyRTU-log 01 06 0007 0005");
+	EXPECT_RUN(2, "rtuctl send /dev/ttyRTU-log --no-reply 01 06 0007 0005");
+	EXPECT_RUN(2, "rtuctl send /dev/ttyRTU-log --force 01 03 0007 0001 01 06 0007 0005");
+	EXPECT_HAS(last.err, "node log may only read");
+	EXPECT_RUN(2, "rtuctl read /dev/ttyRTU-log 2 40008");
+	EXPECT_HAS(last.err, "node log may not ask address 2");
+	EXPECT_EQ(0U, wire_log->writes);
+	EXPECT_RUN(0, "rtuctl write $PORT 2 40008 5 " PATIENT);
+	EXPECT_EQ(1U, wire_log->writes);
+}
+
 TEST_F(nodes, that_conflict_are_refused_and_change_nothing)
 {
 	static struct command before;

@@ -9,6 +9,7 @@
 #include "modbus/check.h"
 #include "modbus/decode.h"
 #include "modbus/exchange.h"
+#include "modbus/permit.h"
 
 #define ILLEGAL_ADDRESS	2
 
@@ -106,6 +107,10 @@ static int explain_timeout(const struct master *master, const struct rtu_transac
 int master_ask(struct master *master, struct rtu_transaction *transaction,
 	       struct failure *failure)
 {
+	int status = permit_request(master->path, transaction->request, transaction->len, failure);
+
+	if (status)
+		return status;
 	if (!master->port)
 		master->port = open_port(master->path);
 	if (!master->port)

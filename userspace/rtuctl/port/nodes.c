@@ -168,6 +168,20 @@ const char *named_node_path(const char *name, char *path)
 	return path;
 }
 
+bool named_node_at(const char *path, struct rtu_node *node)
+{
+	char own_path[NAMED_NODE_SIZE];
+	struct stat given, own;
+
+	if (stat(path, &given))
+		return false;
+	for (node->number = 0; next_node(node);)
+		if (!stat(named_node_path(node->name, own_path), &own) &&
+		    own.st_rdev == given.st_rdev)
+			return true;
+	return false;
+}
+
 int named_node_grant(const struct rtu_node *node, const struct access *tty_access)
 {
 	struct access access = access_under_profile(*tty_access, &node->profile);

@@ -23,6 +23,8 @@ struct access {
 bool next_node(struct rtu_node *node);
 /* path has room for NAMED_NODE_SIZE. */
 const char *named_node_path(const char *name, char *path);
+/* Whether path leads to a named node, under whatever name; if so, fills in node. */
+bool named_node_at(const char *path, struct rtu_node *node);
 /* What the nodes of a port get: the tty's access, or root's alone if the tty is not to be found. */
 struct access access_of_tty(const char *path, const struct rtu_info *info);
 /* Replaces the parts of an access that a profile gives. */

@@ -8,6 +8,7 @@
 #include "modbus/check.h"
 #include "modbus/decode.h"
 #include "modbus/exchange.h"
+#include "modbus/permit.h"
 #include "monitor/record.h"
 
 static bool ends_in_crc(const struct hex *hex)
@@ -80,9 +81,15 @@ static int report_sent(struct out *out, const struct hex *frame)
 
 static int send_plain(struct call *call, const struct hex *frame)
 {
-	struct rtu_port *port = rtu_open(call->operands[0], O_WRONLY);
-	bool failed = !port || rtu_send(port, frame->bytes, frame->len - RTU_CRC_SIZE);
+	size_t len = frame->len - RTU_CRC_SIZE;
+	struct failure failure;
+	struct rtu_port *port;
+	bool failed;
 
+	if (permit_request(call->operands[0], frame->bytes, len, &failure))
+		return report(call, &failure);
+	port = rtu_open(call->operands[0], O_WRONLY);
+	failed = !port || rtu_send(port, frame->bytes, len);
 	rtu_close(port);
 	return failed ? fail_port(call, call->operands[0]) : report_sent(&call->out, frame);
 }
