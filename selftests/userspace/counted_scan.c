@@ -17,6 +17,10 @@ TEST_F(port, has_every_device_found_at_full_pace)
 	EXPECT_EQ(0U, wire_log->writes);
 	EXPECT_RUN(0, "rtuctl status $PORT --json");
 	EXPECT_HAS(json(last.out), "\"diagnosis\": []");
+	EXPECT_HAS(last.out, "\"sick\": []");
+	EXPECT_RUN(4, "rtuctl read $PORT 9 40001 -t 50");
+	EXPECT_RUN(0, "rtuctl status $PORT");
+	EXPECT_HAS(last.out, "absent since attaching: device 9.");
 }
 
 TEST_F(port, has_devices_named_that_answer_badly)

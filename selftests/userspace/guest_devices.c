@@ -133,9 +133,10 @@ TEST_F(meters, have_each_command_logged_with_its_outcome)
 	EXPECT_RUN(0, "rtuctl set $PORT hold_ms=20000");
 	EXPECT_RUN(0, "rtuctl device $PORT " ABSENT " hold_ms=50");
 	ASSERT_TRUE(watch("dump $PORT --writes -n 5"));
+	/* This comes first, as mbpoll would read what its pty has kept of earlier traffic. */
+	EXPECT_RUN(0, MBPOLL "-a 2 -r 3 $FAR 8 9");
 	EXPECT_RUN(0, "rtuctl read $PORT 1 40001 " PATIENT);
 	EXPECT_RUN(0, MBPOLL "-a 1 -r 3 /dev/ttyRTU%d 7", rtu_find(bus.port));
-	EXPECT_RUN(0, MBPOLL "-a 2 -r 3 $FAR 8 9");
 	EXPECT_RUN(5, "rtuctl write $PORT 1 holding 5000 1 " PATIENT);
 	EXPECT_RUN(0, "rtuctl write $PORT 0 holding 4 2");
 	EXPECT_RUN(4, "rtuctl write $PORT " ABSENT " holding 5 3 -t 50");

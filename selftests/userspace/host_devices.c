@@ -64,6 +64,16 @@ TEST(timeouts_are_those_of_every_master)
 	EXPECT_STREQ("requests time out: 69 of 100", symptom_of("timeouts"));
 }
 
+TEST(an_address_that_a_scan_found_empty_is_no_fault)
+{
+	DEVICE(1, ANSWERING, .requests = 1, .replies = 1);
+	DEVICE(2, ABSENT, .requests = 2, .timeouts = 2);
+	EXPECT_STREQ("No sign of a fault.", verdict(&port));
+	EXPECT_EQ(NULL, diagnose(&port, NULL));
+	port.devices.unanswered[2] = 2;
+	EXPECT_TRUE(device_is_sick(&port, 2));
+}
+
 TEST(a_listener_that_hears_no_reply_blames_no_device)
 {
 	port.counters.tx_frames = 0;

@@ -224,6 +224,8 @@ static void sum_requests(const struct snapshot *port, uint64_t *requests, uint64
 	*requests = 0;
 	*timeouts = 0;
 	for (size_t i = 0; i < port->figures.count; i++) {
+		if (was_only_probed(port, &port->figures.devices[i]))
+			continue;
 		*requests += port->figures.devices[i].requests;
 		*timeouts += port->figures.devices[i].timeouts;
 	}

@@ -30,13 +30,21 @@ bool would_hear_replies(const struct snapshot *port)
 	return port->counters.rx_frames > requests;
 }
 
+/* A scan probes by write() on /dev/rtuN, which the kernel does not count as unanswered. */
+bool was_only_probed(const struct snapshot *port, const struct rtu_device_info *device)
+{
+	return !device->replies && !device->damaged && !port->devices.unanswered[device->address];
+}
+
 /* NULL for an address whose figures say nothing of its health. */
 static const struct rtu_device_info *judged_device(const struct snapshot *port,
 						   unsigned int address)
 {
 	const struct rtu_device_info *device = figures_find(&port->figures, address);
 
-	return address && device && would_hear_replies(port) ? device : NULL;
+	if (!address || !device || was_only_probed(port, device))
+		return NULL;
+	return would_hear_replies(port) ? device : NULL;
 }
 
 bool device_is_silent(const struct snapshot *port, unsigned int address)
@@ -99,7 +107,7 @@ const char *list_devices(const struct snapshot *port, sickness_test *has_sicknes
 	return text;
 }
 
-/* A scan leaves hundreds of these. */
+/* A scan beside other programs leaves hundreds of these. */
 static bool was_never_heard(const struct snapshot *port, unsigned int address)
 {
 	const struct rtu_device_info *device = judged_device(port, address);

@@ -9,6 +9,9 @@ bool often(uint64_t events, uint64_t chances);
 /* A slave or a listener on four wires hears only the master, and can judge no device. */
 bool would_hear_replies(const struct snapshot *port);
 
+/* Only a scan has asked it, and has found nobody there. That is no fault. */
+bool was_only_probed(const struct snapshot *port, const struct rtu_device_info *device);
+
 typedef bool sickness_test(const struct snapshot *port, unsigned int address);
 
 /* Its last requests got no valid reply. */
