@@ -89,6 +89,8 @@ FIXTURE_SETUP(replaced)
 		usleep(LOOK_AGAIN_US);
 
 	plug("own", "OWN", 2, FIRST);
+	/* Or ftdi_sio logs an error, as it cannot lower DTR on an adapter that is gone. */
+	ASSERT_EQ(0, run(&last, "stty -F " FIRST " -hupcl"));
 	ASSERT_TRUE(start_service(FIRST));
 	ASSERT_TRUE(nodes_are_on(FIRST));
 	unplug("own", FIRST);

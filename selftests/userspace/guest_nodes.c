@@ -156,6 +156,9 @@ TEST_F(nodes, work_under_ldattach)
 
 TEST_F(nodes, stand_for_their_port_while_they_are_bound)
 {
+	/* The wire would end with the pty's last close. */
+	int tty = open(bus.port, O_RDWR | O_NOCTTY | O_CLOEXEC);
+
 	ASSERT_TRUE(attach_with_meters());
 	EXPECT_RUN(0, "rtuctl node add $PORT a");
 	EXPECT_EQ(rtu_find(bus.port), rtu_find("/dev/ttyRTU-a"));
@@ -172,6 +175,7 @@ TEST_F(nodes, stand_for_their_port_while_they_are_bound)
 	EXPECT_RUN(3, "rtuctl read /dev/ttyRTU-a 2 40008");
 	EXPECT_HAS(last.err, "is gone");
 	EXPECT_RUN(0, "rtuctl node add $PORT a && rtuctl read /dev/ttyRTU-a 2 40008 " PATIENT);
+	close(tty);
 }
 
 TEST_F(nodes, keep_rtuctl_from_sending_what_their_profile_forbids)
