@@ -173,7 +173,7 @@ TEST_F(nodes, stand_for_their_port_while_they_are_bound)
 	EXPECT_HAS(json(last.out), "\"portless_nodes\": [{\"name\": \"a\"");
 	ASSERT_TRUE(attach_with(""));
 	EXPECT_RUN(3, "rtuctl read /dev/ttyRTU-a 2 40008");
-	EXPECT_HAS(last.err, "is gone");
+	EXPECT_HAS(last.err, "the port of node a is gone; ");
 	EXPECT_RUN(0, "rtuctl node add $PORT a && rtuctl read /dev/ttyRTU-a 2 40008 " PATIENT);
 	close(tty);
 }
@@ -314,6 +314,8 @@ TEST_F(nodes, are_in_status_with_their_clients_whose_own_line_is_no_fault)
 	EXPECT_HAS(json(last.out), "\"through\": \"ttyRTU-own-line\"");
 	EXPECT_HAS(last.out, "\"clients\": 1");
 	EXPECT_EQ(0, occurrences(last.out, "other_line"));
+	EXPECT_RUN(0, "rtuctl status $PORT");
+	EXPECT_HAS(last.out, " mbpoll (sends at 9600 8N1)\n");
 	finish_by(&first, SIGKILL);
 
 	start(&second, "exec " MBPOLL "-l 100 -a 1 -b 9600 /dev/ttyRTU-log");

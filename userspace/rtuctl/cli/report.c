@@ -8,6 +8,7 @@
 #include <sys/ioctl.h>
 
 #include "cli/verb.h"
+#include "port/nodes.h"
 
 static const char * const status_names[] = {
 	[STATUS_FAILURE] = "failure",
@@ -90,6 +91,19 @@ int fail_usage(struct call *call, const struct why *why)
 	return fail(call, STATUS_USAGE, "%s", why->text);
 }
 
+static int explain_gone(struct failure *failure, const char *path)
+{
+	struct rtu_node node;
+
+	if (named_node_at(path, &node) && node.port == RTU_AUTO)
+		return set_failure(failure, STATUS_PORT,
+				   "the port of node %s is gone; plug it in and start its service, or run: rtuctl node add PORT %s",
+				   node.name, node.name);
+	return set_failure(failure, STATUS_PORT,
+			   "%s is gone: it was unplugged, hung up or detached, or has no /dev/rtuN",
+			   path);
+}
+
 /* Explains the errno of a librtu call on the port. */
 int explain_port(struct failure *failure, const char *path)
 {
@@ -113,9 +127,7 @@ int explain_port(struct failure *failure, const char *path)
 				   "%s: permission denied; join the group of the port, or use sudo",
 				   path);
 	case ENODEV:
-		return set_failure(failure, STATUS_PORT,
-				   "%s is gone: it was unplugged, hung up or detached, or has no /dev/rtuN",
-				   path);
+		return explain_gone(failure, path);
 	case EUSERS:
 		return set_failure(failure, STATUS_PORT,
 				   "%s already has %d readers; stop one of them", path,

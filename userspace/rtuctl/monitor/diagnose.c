@@ -344,21 +344,17 @@ static bool other_line(const struct snapshot *port)
 
 static void other_line_detail(FILE *file, const struct snapshot *port)
 {
-	const struct rtu_info *info = &port->info;
 	const char *separator = ": ";
+	char text[PORT_TEXT_SIZE];
 
 	for (size_t i = 0; i < port->user_count; i++) {
 		const struct rtu_user *user = &port->users[i];
-		bool framing = user->data_bits;
 
 		if (!lacks_its_line(port, user))
 			continue;
 		fputs(separator, file);
 		print_program(file, &port->user_programs[i]);
-		fprintf(file, " asks for %u %u%c%u", user->baud ? user->baud : info->baud,
-			framing ? user->data_bits : info->data_bits,
-			framing ? user->parity : info->parity,
-			framing ? user->stop_bits : info->stop_bits);
+		fprintf(file, " asks for %s", describe_user_line(user, &port->info, text));
 		separator = ", ";
 	}
 }

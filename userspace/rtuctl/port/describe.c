@@ -58,6 +58,20 @@ const char *describe_line(const struct line *line, char *text)
 	return text;
 }
 
+const char *describe_user_line(const struct rtu_user *user, const struct rtu_info *info,
+			       char *text)
+{
+	uint32_t baud = user->baud ? user->baud : info->baud;
+
+	if (user->data_bits)
+		snprintf(text, PORT_TEXT_SIZE, "%u %u%c%u", baud, user->data_bits, user->parity,
+			 user->stop_bits);
+	else
+		snprintf(text, PORT_TEXT_SIZE, "%u %u%c%u", baud, info->data_bits, info->parity,
+			 info->stop_bits);
+	return text;
+}
+
 struct line line_of(const struct rtu_info *info)
 {
 	const char letter[] = { (char)info->parity, '\0' };

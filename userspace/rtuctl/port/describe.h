@@ -12,6 +12,9 @@ void out_port(struct out *out, const struct rtu_info *info);
 
 /* Gives text such as "19200 8E1". */
 const char *describe_line(const struct line *line, char *text);
+/* The same for the line that a user asks for. */
+const char *describe_user_line(const struct rtu_user *user, const struct rtu_info *info,
+			       char *text);
 /* Takes a letter of struct rtu_info. */
 const char *parity_name(char letter);
 char parity_letter(const struct line *line);

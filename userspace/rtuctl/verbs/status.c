@@ -34,6 +34,16 @@ static double bus_percent(const struct rtu_user *user)
 	return 100 * (double)user->bus_ns / (double)user->age_ns;
 }
 
+/* A line of its own is no fault, but it explains the timeouts of a client that is set wrong. */
+static void print_own_line(const struct snapshot *snapshot, const struct rtu_user *user)
+{
+	bool differs = user->baud || user->data_bits;
+	char text[PORT_TEXT_SIZE];
+
+	if (differs && node_table_lends_line(&snapshot->nodes, user->node))
+		printf(" (sends at %s)", describe_user_line(user, &snapshot->info, text));
+}
+
 static void print_users(const struct snapshot *snapshot)
 {
 	char face[PORT_TEXT_SIZE];
@@ -55,6 +65,7 @@ static void print_users(const struct snapshot *snapshot)
 		       (unsigned long long)user->requests, (unsigned long long)user->timeouts,
 		       bus_percent(user), user->pid);
 		print_escaped(stdout, *name ? name : "-");
+		print_own_line(snapshot, user);
 		putchar('\n');
 	}
 }
