@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The programs that need a named node: pymodbus in its event loop on a busy bus,
- * and two of Qt's clients at once. Both run from the host's files.
+ * and two of Qt's clients at once. Both run from the host's files. And status,
+ * beside a program that has its own line.
  */
+#include "command.h"	/* first, as the harness defines only the macros that are missing */
+
 #include <kselftest_harness.h>
 #include <rtu.h>
 
@@ -113,6 +116,23 @@ LONG_TEST(nodes, let_two_qt_programs_run_at_once)
 	EXPECT_EQ(0, outcome(second));
 	EXPECT_EQ(QT_REQUESTS, file_field("/tmp/one", "right:"));
 	EXPECT_EQ(QT_REQUESTS, file_field("/tmp/two", "right:"));
+}
+
+/* The device is absent, so the line is the client's for nearly all of the time. */
+LONG_TEST(nodes, lend_a_line_that_status_takes_for_no_fault)
+{
+	struct poller poller = { .path = "/dev/ttyRTU-one", .baud = 9600, .address = FIRST_ABSENT };
+
+	poller_start(&poller);
+	while (node_called("one").requests < 5)
+		sleep_ns(100 * MSEC);
+	EXPECT_RUN(0, "rtuctl status " SICK_TTY " --json");
+	EXPECT_HAS(last.out, "\"silent_device\"");
+	EXPECT_EQ(0, occurrences(last.out, "line_changed") + occurrences(last.out, "other_line"));
+	EXPECT_RUN(0, "rtuctl status " SICK_TTY);
+	EXPECT_HAS(last.out, "), 19200 8E1, ");
+	EXPECT_HAS(last.out, "(sends at 9600 8E1)");
+	stop(poller.pid);
 }
 
 TEST_HARNESS_MAIN
