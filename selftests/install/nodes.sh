@@ -54,6 +54,7 @@ odd_unit_name_needs_no_node() {
 	systemctl stop rtu@plant-1
 	cp /etc/rtu/plant-1.conf /etc/rtu/hall:2.conf
 	systemctl start rtu@hall:2
+	udevadm settle
 	answers /dev/ttyS1
 	journalctl --unit=rtu@hall:2 | grep 'no node is named after the port'
 	systemctl stop rtu@hall:2
