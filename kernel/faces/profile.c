@@ -16,6 +16,7 @@
 #define ALL_FIELDS	(RTU_NODE_MODE * 2 - 1)
 #define MODE_MAX	0777
 #define DEVICE_ID_SIZE	7
+#define WRITE_COUNT_OFFSET	6
 
 /* The standard's lengths alone, whatever the port has been told. */
 static const struct rtu_rule no_rules[RTU_RULES_MAX];
@@ -100,13 +101,15 @@ static bool hides_request(const u8 *b, unsigned int len)
 {
 	unsigned int first = rtu_length(no_rules, RTU_REQUEST, b, len);
 
+	/* The framer allows for a count that has overflowed, which a device need not. */
+	if (b[1] == FN_WRITE_REGISTERS && len > WRITE_COUNT_OFFSET)
+		first = WRITE_COUNT_OFFSET + 1 + b[WRITE_COUNT_OFFSET] + RTU_CRC_SIZE;
 	return first && first + RTU_FRAME_MIN <= len;
 }
 
-/* Whether such a device finds a broadcast if a 00 is sent in front. */
-static bool hides_broadcast(const u8 *b, unsigned int len)
+/* Whether such a device finds a frame in @address and the first of the @len bytes behind it. */
+static bool begins_frame(u8 address, const u8 *b, unsigned int len)
 {
-	const u8 address = MODBUS_BROADCAST;
 	u16 crc = crc16(MODBUS_CRC_INIT, &address, 1);
 
 	while (crc && len--)
@@ -114,11 +117,21 @@ static bool hides_broadcast(const u8 *b, unsigned int len)
 	return !crc;
 }
 
-static bool may_ask(const struct rtu_profile *profile, const u8 *b, unsigned int len, bool padded)
+/* A device may take the last byte of padding for the address, or the address for padding. */
+static bool may_be_misread(const u8 *b, unsigned int len, bool padded)
+{
+	if (modbus_stray(b[0]) && begins_frame(b[1], b + 2, len - 2))
+		return true;
+	return padded && (begins_frame(0, b, len) || begins_frame(0xff, b, len));
+}
+
+/* @b has a frame of @len bytes, and @trailer bytes of padding behind it. */
+static bool may_ask(const struct rtu_profile *profile, const u8 *b, unsigned int len,
+		    unsigned int trailer, bool padded)
 {
 	if (!memchr_inv(profile->address, 0xff, sizeof(profile->address)))
 		return true;
-	if (padded && hides_broadcast(b, len))
+	if (may_be_misread(b, len + trailer, padded))
 		return false;
 	return rtu_set_has(profile->address, b[0]) && !hides_request(b, len);
 }
@@ -139,7 +152,8 @@ u8 rtu_profile_refusal(const struct rtu_profile *profile, const u8 *bytes, unsig
 	if (profile->access == RTU_ACCESS_READ &&
 	    (padded_apart || frame.len != len || !is_standard_read(b, frame.len)))
 		return EXCEPTION_FUNCTION;
-	if (!may_ask(profile, b, frame.len, padded_apart || frame.start))
+	if (!may_ask(profile, b, frame.len, len - frame.start - frame.len,
+		     padded_apart || frame.start))
 		return EXCEPTION_NO_PATH;
 	return 0;
 }
