@@ -284,7 +284,8 @@ void rtu_bus_receive(struct rtu_bus *bus, const u8 *bytes, const u8 *flags, size
 {
 	bus->now_ns = now_ns;
 	rtu_framer_receive(&bus->framer, bytes, flags, count, now_ns);
-	if (bus->heard)
+	rtu_serve_check_pending(bus);
+	if (bus->heard || bus->serving.any)
 		move_on(bus);
 	else
 		tell_watcher(bus);
@@ -321,7 +322,8 @@ void rtu_bus_expire(struct rtu_bus *bus, u64 now_ns)
 	struct rtu_request *next = bus->turns.next;
 
 	bus->now_ns = now_ns;
-	if (next && now_ns >= bus->turns.busy_ns && now_ns < rtu_turn_quiet_ns(bus, 0)) {
+	if (next && next != bus->serving.answer && now_ns >= bus->turns.busy_ns &&
+	    now_ns < rtu_turn_quiet_ns(bus, 0)) {
 		bus->framer.counters.tx_busy++;
 		rtu_request_finish(bus, next, -EBUSY);
 	}
@@ -380,11 +382,16 @@ const u8 *rtu_bus_start(struct rtu_bus *bus, u64 now_ns)
 	bool had_asked;
 
 	bus->now_ns = now_ns;
-	bus->turns.busy_ns = 0;
+	/* A slave's reply does not end the wait for silence of the request behind it. */
+	if (!(request->policy & RTU_ANSWER))
+		bus->turns.busy_ns = 0;
 	if (rtu_settings(bus)->listen_only) {
 		rtu_bus_withdraw(bus, request, -EROFS, now_ns);
 		return NULL;
 	}
+	/* A slave's reply cannot wait, and the kept frame is judged by the last that we sent. */
+	if (bus->exchange.doubt_ns && request->policy & RTU_ANSWER)
+		rtu_reply_settle_kept(bus);
 	trace_rtu_send(bus, request);
 	request->begins |= bus->state != RTU_BUS_OPEN;
 	rtu_turn_take(bus, request);

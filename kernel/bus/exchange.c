@@ -259,6 +259,15 @@ static u64 other_hold_ns(const struct rtu_bus *bus, const struct rtu_device *dev
 	return device->last.until_ns;
 }
 
+/* Whether the last request to @device is ours, and may still get its reply. */
+static bool is_ours_and_open(const struct rtu_bus *bus, const struct rtu_device *device)
+{
+	if (device->client)
+		return true;
+	return rtu_claim_open(&device->last, bus->now_ns) &&
+	       !(device->last.flags & (RTU_CLAIM_FOREIGN | RTU_CLAIM_BROADCAST));
+}
+
 /* A request has been heard that is no echo. */
 void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *request)
 {
@@ -273,7 +282,7 @@ void rtu_exchange_hear_other(struct rtu_bus *bus, const struct rtu_frame *reques
 	count_unanswered(device, request->data[0]);
 
 	/* A copy of our own open request may be a late echo. If not, its reply does for both. */
-	if (device->client && rtu_claims_identical(&device->last, &claim)) {
+	if (is_ours_and_open(bus, device) && rtu_claims_identical(&device->last, &claim)) {
 		rtu_claim_merge(&device->earlier, &claim, bus->now_ns);
 		return;
 	}

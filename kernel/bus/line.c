@@ -22,7 +22,7 @@ static bool does_for(const struct rtu_line *have, const struct rtu_line *want)
 /* Whether @request has a line of its own. Our slaves' master could not follow a change. */
 bool rtu_line_is_own(const struct rtu_bus *bus, const struct rtu_request *request)
 {
-	return request->line.baud && !bus->serving.any;
+	return request->line.baud && !bus->serving.any && !(request->policy & RTU_ANSWER);
 }
 
 /* Whether @request cannot go at the port's line. */
@@ -60,8 +60,8 @@ u64 rtu_bus_return_ns(const struct rtu_bus *bus)
 	ns = max(rtu_line_idle_ns(bus), bus->sent_ns + bus->framer.timing.latency_ns);
 	if (bus->lines.recalls)
 		return ns;
-	/* A reply that is late is still its client's. */
-	if (device && device->client)
+	/* A late reply may still be wanted, and its device would seem absent if it went unheard. */
+	if (device)
 		ns = max(ns, device->last.until_ns);
 	return max(ns, rtu_after_ms(bus->turns.free_ns, LINGER_MS));
 }

@@ -83,7 +83,7 @@ void rtu_outgoing_begin(struct rtu_bus *bus, const struct rtu_request *request)
 	out->len = 0;
 	out->valid = false;
 	out->asked = false;
-	out->how = request->policy & RTU_PRIVATE ? RTU_SEND_PRIVATE : 0;
+	out->how = request->policy & (RTU_PRIVATE | RTU_ANSWER) ? RTU_SEND_PRIVATE : 0;
 }
 
 /* Finds the frame in its padding, and how long it should be. */

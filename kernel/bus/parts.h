@@ -45,6 +45,8 @@ u64 rtu_line_idle_ns(const struct rtu_bus *bus);
 /* serve.c */
 bool rtu_serve_is_asked_again(const struct rtu_bus *bus, const struct rtu_frame *frame);
 void rtu_serve_master_moved_on(struct rtu_bus *bus);
+void rtu_serve_check_pending(struct rtu_bus *bus);
+u64 rtu_serve_echo_due_ns(const struct rtu_bus *bus);
 void rtu_serve_hear(struct rtu_bus *bus, const struct rtu_frame *request);
 void rtu_serve_submit(struct rtu_bus *bus, struct rtu_request *answer);
 

@@ -292,6 +292,8 @@ static bool may_have_moved(struct rtu_bus *bus, const struct rtu_device *source,
 	if ((frame->data[1] & ~MODBUS_EXCEPTION) != asked->last.function ||
 	    bus->now_ns < rtu_device_owes_until_ns(source))
 		return false;
+	if (rtu_set_has(bus->serving.addresses, frame->data[0]))
+		return false;
 	/* The write may have given it that address. */
 	if (confirms_write && !source->itself)
 		return true;
@@ -334,7 +336,10 @@ static bool is_others_frame(const struct rtu_bus *bus, const struct rtu_frame *f
 
 	if (frame->len < RTU_FRAME_MIN || frame->copy == RTU_COPY_ECHO)
 		return false;
-	return echo->line.state == RTU_STATE_NO_ECHO || echo->copies || frame->len != echo->len;
+	if (echo->line.state == RTU_STATE_NO_ECHO || echo->copies)
+		return true;
+	/* Ours may come back without its padding, or with it. */
+	return frame->len != echo->len && frame->len != bus->out.len;
 }
 
 /* Whether damaged bytes can only be the reply to our last request. */
@@ -371,7 +376,9 @@ static void claim_for_unknown(struct rtu_bus *bus, struct rtu_device *device)
 		.flags = RTU_CLAIM_FOREIGN | RTU_CLAIM_MIXED,
 	};
 
-	rtu_claim_merge(&device->earlier, &anything, bus->now_ns);
+	/* Our own slaves never read such a request, and so owe nothing for it. */
+	if (!rtu_set_has(bus->serving.addresses, device - bus->devices))
+		rtu_claim_merge(&device->earlier, &anything, bus->now_ns);
 }
 
 /*

@@ -30,6 +30,31 @@ void rtu_serve_master_moved_on(struct rtu_bus *bus)
 		rtu_request_finish(bus, bus->serving.answer, -ESTALE);
 }
 
+/* The framer may keep half a frame for long, and that is something else on the line too. */
+void rtu_serve_check_pending(struct rtu_bus *bus)
+{
+	const struct rtu_window *window = &bus->framer.window;
+	unsigned int len = rtu_window_len(window);
+
+	if (bus->serving.asked && len >= RTU_FRAME_MIN &&
+	    !rtu_all_strays(rtu_window_bytes(window, 0), len))
+		rtu_serve_master_moved_on(bus);
+}
+
+/*
+ * Until when the echo of a slave's reply may yet come, or 0. Behind our next request it
+ * would pass for a reply, and that request's own echo would go unnoticed.
+ */
+u64 rtu_serve_echo_due_ns(const struct rtu_bus *bus)
+{
+	const struct rtu_echo *echo = &bus->framer.echo;
+
+	if (!(bus->out.policy & RTU_ANSWER) || echo->copies || echo->passed ||
+	    echo->line.state == RTU_STATE_NO_ECHO)
+		return 0;
+	return bus->sent_ns + bus->framer.timing.latency_ns;
+}
+
 /* Is given each request of another master's, once that has left its claim. */
 void rtu_serve_hear(struct rtu_bus *bus, const struct rtu_frame *request)
 {
