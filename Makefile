@@ -49,7 +49,7 @@ help:
 	@echo 'make test-hardware PORTS="A B"  try the loaded module on two wired ports'
 	@echo 'make test-minimal the demo and the tests on bare Debian 12 and 13; SYSTEMS= picks some'
 	@echo 'make coverage     line coverage of kernel/ in the last test run'
-	@echo 'make fuzz         libFuzzer on the framer and rtuctl; FUZZ_SECONDS= for each'
+	@echo 'make fuzz         libFuzzer on the framer, the bus, profiles and rtuctl; FUZZ_SECONDS= for each'
 	@echo 'make bench        the benchmark, in QEMU; PARTS= picks some'
 	@echo 'make upstream     a patch series for the kernel, built and checked; KERNEL_SRC= picks its source'
 	@echo 'make lint         style and type checks'

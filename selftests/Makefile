@@ -42,13 +42,13 @@ FRAMER_USERS	:= $(FRAMER) host/% fuzz/% bench/framer_%
 
 # The bus's own source, and the simulated world around it.
 WORLD		:= $(patsubst $(TOP)/%.c,%.o,$(wildcard $(TOP)/kernel/bus/*.c)) \
-		   kernel/tests/stage.o \
+		   kernel/faces/draft.o kernel/faces/profile.o kernel/tests/stage.o \
 		   $(patsubst %.c,%.o,$(filter-out %_test.c,$(wildcard world/*.c)))
 WORLD_TESTS	:= $(patsubst world/%.c,$(O)/%,$(wildcard world/*_test.c))
 WORLD_FLAGS	:= $(HOST_FLAGS) -include world/list.h
 STAGE_FLAGS	:= $(WORLD_FLAGS) -include stdio.h -Wno-unused-parameter
 flags_for	= $(if $(filter kernel/tests/%,$(1)),$(STAGE_FLAGS)) \
-		  $(if $(filter kernel/bus/% world/%,$(1)),$(WORLD_FLAGS), \
+		  $(if $(filter kernel/bus/% kernel/faces/% world/%,$(1)),$(WORLD_FLAGS), \
 		  $(if $(filter $(FRAMER_USERS),$(1)),$(HOST_FLAGS)))
 
 # A step in which the bus does nothing has no third field.
@@ -71,7 +71,7 @@ guest: $(filter-out %/uart_test,$(GUEST_TESTS))
 
 demo: $(O)/demo_device
 
-fuzz: $(O)/fuzz_framer
+fuzz: $(O)/fuzz_framer $(O)/fuzz_nodes
 	$(MAKE) -C userspace fuzz
 
 $(EMPTY_HEADERS):
@@ -85,6 +85,10 @@ $(OBJ)/$(1)/%.o: %.c | $(EMPTY_HEADERS)
 	$(2) $$(FLAGS) $$(call flags_for,$$*.o) -c -o $$@ $$<
 
 $(OBJ)/$(1)/helpers.a: $(addprefix $(OBJ)/$(1)/,$(HELPERS) $(FRAMER) host/feed.o)
+	$(RM) $$@
+	$(AR) qcs $$@ $$^
+
+$(OBJ)/$(1)/world.a: $(addprefix $(OBJ)/$(1)/,$(WORLD))
 	$(RM) $$@
 	$(AR) qcs $$@ $$^
 endef
@@ -112,10 +116,6 @@ $(O)/framer_release_test: $(OBJ)/plain/host/framer_release_test.o $(PLAIN)
 $(O)/framer_test: $(OBJ)/checked/host/framer_test.o $(OBJ)/checked/helpers.a $(LIBRTU)
 	$(LINK) $(SANITIZE)
 
-$(OBJ)/checked/world.a: $(addprefix $(OBJ)/checked/,$(WORLD))
-	$(RM) $@
-	$(AR) qcs $@ $^
-
 WORLD_PARTS	:= $(addprefix $(OBJ)/checked/,world/%.o world.a helpers.a) $(LIBRTU)
 
 $(WORLD_TESTS): $(O)/%: $(WORLD_PARTS)
@@ -124,13 +124,17 @@ $(WORLD_TESTS): $(O)/%: $(WORLD_PARTS)
 # For world/mutants: the changed copy of a kernel file takes the original's place.
 ifneq ($(MUTANT),)
 $(MUTANT:.c=.o): $(MUTANT)
-	$(CC) $(FLAGS) -O0 -w $(WORLD_FLAGS) -iquote $(TOP)/kernel/bus -c -o $@ $<
+	$(CC) $(FLAGS) -O0 -w $(WORLD_FLAGS) -iquote $(TOP)/kernel/bus \
+		-iquote $(TOP)/kernel/faces -c -o $@ $<
 
 $(dir $(MUTANT))%: $(MUTANT:.c=.o) $(WORLD_PARTS)
 	$(LINK) $(SANITIZE)
 endif
 
 $(O)/fuzz_framer: $(OBJ)/fuzzed/fuzz/fuzz_framer.o $(OBJ)/fuzzed/helpers.a $(LIBRTU)
+	clang -o $@ $^ $(SANITIZE) -fsanitize=fuzzer
+
+$(O)/fuzz_nodes: $(addprefix $(OBJ)/fuzzed/,fuzz/fuzz_nodes.o world.a helpers.a) $(LIBRTU)
 	clang -o $@ $^ $(SANITIZE) -fsanitize=fuzzer
 
 LINK32		= $(CC) -m32 -static $(filter-out -M%,$(FLAGS)) \

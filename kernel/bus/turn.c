@@ -347,7 +347,7 @@ u64 rtu_bus_due_ns(const struct rtu_bus *bus, u64 past_silence_ns)
 		 rtu_bus_surely_sent_ns(bus) + max(framer->timing.tx_gap_ns, device_gap_ns(bus)));
 	if (may_be_hearing_request(bus) && (request->asks || request == bus->serving.answer))
 		ns = max(ns, rtu_framer_deadline(framer));
-	/* A master that keeps our slaves busy may never leave time for an echo that is not there. */
+	/* A master that keeps our slaves busy may never leave time to wait for an echo. */
 	if (request->asks)
 		ns = max(ns, min(rtu_serve_echo_due_ns(bus),
 				 request->client->account->waiting_ns + PATIENCE_NS));

@@ -139,7 +139,8 @@ static const struct progress {
 	{ "stray bytes", ASK "00 ff", false },
 	{ "another address", ASK "0c 03 08 0102", true },
 	{ "another function", ASK "0b 04 08 0102", false },
-	{ "our echo", SEND(READ_REQUEST) READ_REQUEST SEND("private" READ_REQUEST) "0b 03 002a", false },
+	{ "our echo", SEND(READ_REQUEST) READ_REQUEST SEND("private" READ_REQUEST) "0b 03 002a",
+	  false },
 };
 
 KUNIT_ARRAY_PARAM_DESC(progresses, progresses, name);

@@ -16,6 +16,9 @@
 #define TIMEOUT_MS	100
 #define WORD_SIZE	16
 
+/* Too few bytes to keep us from sending. */
+#define BEGINNING	3
+
 /* Who does what, and the number that follows, or 0. */
 struct event {
 	char who[WORD_SIZE];
@@ -91,6 +94,8 @@ static const char *failure(int error)
 	switch (error) {
 	case -ECANCELED:
 		return "is withdrawn";
+	case -ESTALE:
+		return "is too late";
 	case -EIO:
 		return "fails with EIO";
 	case -ENODEV:
@@ -123,8 +128,14 @@ static void take_request(struct stage *stage, const u8 *request)
 
 static void show(struct rtu_bus *bus, const struct rtu_frame *frame)
 {
-	if (frame->len == STAGE_REQUEST && frame->data[0] < STAGE_ADDRESSES)
+	if (frame->flags & RTU_FLAG_REQUEST && frame->len == STAGE_REQUEST &&
+	    frame->data[0] < STAGE_ADDRESSES)
 		take_request(container_of(bus, struct stage, bus), frame->data);
+}
+
+static bool serve(struct rtu_bus *bus, const struct rtu_frame *request)
+{
+	return true;
 }
 
 static void finish_sending(struct stage *stage)
@@ -212,6 +223,8 @@ static void submit(struct stage *stage, struct stage_client *c, size_t start, si
 	if (c->name == 'T') {
 		request->policy = RTU_PRIVATE | RTU_WHOLE | RTU_TIMED;
 		request->timeout_ms = TIMEOUT_MS;
+	} else if (c->name == 'S') {
+		request->policy = RTU_ANSWER;
 	} else if (c->name == 'Y') {
 		request->patience = RTU_WAIT_IF_LIKELY;
 	} else {
@@ -261,6 +274,23 @@ static bool play_client(struct stage *stage, struct stage_client *c, const struc
 	return true;
 }
 
+static bool play_slave(struct stage *stage, struct stage_client *c, const struct event *event)
+{
+	struct stage_device *device = &stage->devices[event->number];
+	const u8 *request = device->backlog[device->answered % STAGE_BACKLOG];
+	u8 served[RTU_ADDRESS_SET_SIZE] = {};
+
+	if (does(event, "serves")) {
+		rtu_set_add(served, event->number);
+		rtu_bus_set_served(&stage->bus, served, stage->now_ns);
+		return true;
+	}
+	if (!does(event, "replies") || c->busy || device->answered++ == device->asked)
+		return false;
+	submit(stage, c, 0, make_reply(c->bytes, request, event->number));
+	return true;
+}
+
 static bool play_device(struct stage *stage, u8 address, const struct event *event)
 {
 	struct stage_device *device = &stage->devices[address];
@@ -281,16 +311,27 @@ static bool play_device(struct stage *stage, u8 address, const struct event *eve
 static bool play_other_master(struct stage *stage, const struct event *event)
 {
 	const struct stage_device *device = &stage->devices[event->number];
+	const u8 *last = device->backlog[(device->asked - 1) % STAGE_BACKLOG];
 	u8 request[STAGE_REQUEST];
 
+	if (does(event, "finishes")) {
+		hear(stage, stage->begun + BEGINNING, STAGE_REQUEST - BEGINNING);
+		return true;
+	}
+	make_request(stage, request, event);
+	if (does(event, "garbles")) {
+		request[STAGE_REQUEST - 1] ^= 1;
+		hear(stage, request, STAGE_REQUEST);
+		return true;
+	}
 	if (does(event, "rereads"))
-		memcpy(request, device->backlog[(device->asked - 1) % STAGE_BACKLOG], STAGE_REQUEST);
-	else if (does(event, "reads") || does(event, "writes"))
-		make_request(stage, request, event);
-	else
+		memcpy(request, last, STAGE_REQUEST);
+	else if (does(event, "begins"))
+		memcpy(stage->begun, request, STAGE_REQUEST);
+	else if (!does(event, "reads") && !does(event, "writes"))
 		return false;
 	take_request(stage, request);
-	hear(stage, request, sizeof(request));
+	hear(stage, request, does(event, "begins") ? BEGINNING : STAGE_REQUEST);
 	return true;
 }
 
@@ -329,12 +370,14 @@ static bool play_event(struct stage *stage, const char *text)
 	if (event.who[0] > '0' && event.who[0] < '0' + STAGE_ADDRESSES)
 		return play_device(stage, event.who[0] - '0', &event);
 	name = strchr(stage_names, event.who[0]);
+	if (name && *name == 'S')
+		return play_slave(stage, &stage->clients[name - stage_names], &event);
 	return name && play_client(stage, &stage->clients[name - stage_names], &event);
 }
 
 static void set_up(struct stage *stage)
 {
-	static const struct rtu_bus_ops ops = { .emit = emit, .show = show, .done = done };
+	static const struct rtu_bus_ops ops = { emit, show, done, serve };
 	struct rtu_bus *bus = &stage->bus;
 	struct rtu_timing timing;
 
@@ -362,7 +405,7 @@ const char *stage_play(struct stage *stage, const struct bus_script *script)
 
 		stage->deeds[0] = '\0';
 		if (sscanf(step->event, "wait %u", &ms) != 1 && !play_event(stage, step->event))
-			strcpy(stage->deeds, "that cannot happen");
+			snprintf(stage->deeds, sizeof(stage->deeds), "that cannot happen");
 		let_pass(stage, rtu_after_ms(0, ms));
 		state = state_names[stage->bus.state];
 		if (strcmp(state, step->state) || strcmp(stage->deeds, deeds)) {

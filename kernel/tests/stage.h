@@ -5,8 +5,8 @@
  *
  * A step is an event, the state that the bus is in 5 ms later, and what it has done by
  * then. A, B and C are opens of a shared node. T makes transactions, with a timeout of
- * 100 ms. Y writes to the tty, and has looked for its last reply in vain. Numbers are
- * addresses. The events are:
+ * 100 ms. Y writes to the tty, and has looked for its last reply in vain. S is a slave.
+ * Numbers are addresses. The events are:
  *
  *  A reads 1		one register; "A rereads 1" is the same request again
  *  A writes 1		by function 6, whose reply equals its request
@@ -17,6 +17,9 @@
  *  1 repeats		its last reply
  *  1 garbles		its reply comes damaged
  *  master reads 1	another master on the wire; also "writes" and "rereads"
+ *  master garbles 1	its request comes damaged
+ *  master begins 1	three bytes of its request; "master finishes 1" is the rest
+ *  S serves 5		and "S replies 5", to the oldest unanswered request
  *  line echoes		from now on, we hear what we send
  *  driver blocks	it takes no more bytes, until "driver resumes" or "driver stalls"
  *  port goes
@@ -27,7 +30,7 @@
 
 #include "../bus/bus.h"
 
-#define STAGE_NAMES	"ABCTY"
+#define STAGE_NAMES	"ABCTYS"
 #define STAGE_ADDRESSES	8
 #define STAGE_BACKLOG	8
 #define STAGE_STEPS	24
@@ -71,6 +74,7 @@ struct stage_device {
  * @now_ns: the time
  * @clients: one for each of STAGE_NAMES
  * @devices: by address
+ * @begun: the request that the other master has begun
  * @requests: how many have been made up; no two ask for the same register
  * @accounts: how many have been opened
  * @echoes: we hear what we send
@@ -83,6 +87,7 @@ struct stage {
 	u64 now_ns;
 	struct stage_client clients[sizeof(STAGE_NAMES) - 1];
 	struct stage_device devices[STAGE_ADDRESSES];
+	u8 begun[STAGE_REQUEST];
 	unsigned int requests;
 	unsigned int accounts;
 	bool echoes;

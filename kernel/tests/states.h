@@ -2,22 +2,13 @@
 /*
  * The bus's state table, row by row. stage.h says how to read a script.
  *
- * hold_ms is 1000, guard_ms 250 and turnaround_ms 100.
+ * hold_ms is 1000, guard_ms 250 and turnaround_ms 100. A script that begins with a sound
+ * exchange does so to show that the device is there, and that the line does not echo.
  */
 #ifndef _RTU_TESTS_STATES_H
 #define _RTU_TESTS_STATES_H
 
 #include "stage.h"
-
-/* After this, device 1 is known to be there, and the line not to echo. */
-#define DEVICE_1_HAS_ANSWERED						\
-	{ "A reads 1",		"AWAIT",	"A sends" },		\
-	{ "1 replies",		"FREE",		"A gets its reply" }
-
-/* After this, device 2 is absent. */
-#define DEVICE_2_HAS_NOT						\
-	{ "A reads 2",		"AWAIT",	"A sends" },		\
-	{ "wait 1300",		"FREE" }
 
 static const struct bus_script bus_scripts[] = {
 	{ "FREE: a request goes, and its reply frees the bus", {
@@ -39,7 +30,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"AWAIT",	"A gets its reply, B sends" },
 	} },
 	{ "FREE: a device is not asked while it has a claim, but others are", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A reads 1",		"AWAIT",	"A sends" },
 		{ "A reads 1",		"HOLD" },
 		{ "wait 300",		"FREE" },
@@ -49,7 +41,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"FREE",		"A gets its reply" },
 	} },
 	{ "FREE: a claim lapses after hold_ms and guard_ms", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A reads 1",		"AWAIT",	"A sends" },
 		{ "A reads 1",		"HOLD" },
 		{ "wait 1235",		"FREE" },
@@ -61,7 +54,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"FREE",		"A gets its reply" },
 	} },
 	{ "FREE: a surplus reply goes to nobody, and its device is paused", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "1 repeats",		"FREE" },
 		{ "A reads 1",		"FREE" },
 		{ "B reads 2",		"AWAIT",	"B sends" },
@@ -80,6 +74,42 @@ static const struct bus_script bus_scripts[] = {
 		{ "wait 600",		"FREE" },
 		{ "1 replies",		"AWAIT",	"A sends" },
 		{ "1 replies",		"FREE",		"A gets its reply" },
+	} },
+	{ "FREE: so does one that ours has cut in two", {
+		{ "master begins 1",	"FREE" },
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "master finishes 1",	"AWAIT" },
+		{ "1 replies",		"AWAIT" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
+	} },
+	{ "FREE: a slave's reply goes first, and ends the other master's hold", {
+		{ "S serves 5",		"FREE" },
+		{ "master reads 5",	"FREE" },
+		{ "A reads 1",		"FREE" },
+		{ "S replies 5",	"FREE",		"S sends" },
+		{ "wait 30",		"AWAIT",	"A sends" },
+	} },
+	{ "FREE: a slave's reply is not sent once the master has moved on", {
+		{ "S serves 5",		"FREE" },
+		{ "master reads 5",	"FREE" },
+		{ "master reads 1",	"FREE" },
+		{ "S replies 5",	"FREE",		"S is too late" },
+	} },
+	{ "FREE: nor behind bytes that the framer has yet to decide on", {
+		{ "S serves 5",		"FREE" },
+		{ "master reads 5",	"FREE" },
+		{ "master begins 1",	"FREE" },
+		{ "master begins 2",	"FREE" },
+		{ "S replies 5",	"FREE",		"S is too late" },
+	} },
+	{ "FREE: a damaged request does not cost a slave the master's retry", {
+		{ "S serves 5",		"FREE" },
+		{ "master reads 5",	"FREE" },
+		{ "S replies 5",	"FREE",		"S sends" },
+		{ "master garbles 5",	"FREE" },
+		{ "wait 300",		"FREE" },
+		{ "master reads 5",	"FREE" },
+		{ "S replies 5",	"FREE",		"S sends" },
 	} },
 
 	{ "SEND: nobody else sends, and there is no deadline", {
@@ -137,7 +167,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"FREE",		"A gets its reply" },
 	} },
 	{ "AWAIT: a damaged reply brings the deadline forward", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A reads 1",		"AWAIT",	"A sends" },
 		{ "1 garbles",		"AWAIT" },
 		{ "wait 70",		"FREE" },
@@ -165,7 +196,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"FREE",		"B gets its reply" },
 	} },
 	{ "AWAIT: a reply that repeats the last is no misfit for a write", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A writes 1",		"AWAIT",	"A sends" },
 		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A writes 1",		"AWAIT",	"A sends" },
@@ -173,23 +205,28 @@ static const struct bus_script bus_scripts[] = {
 		{ "1 replies",		"FREE",		"A gets its reply" },
 	} },
 	{ "AWAIT: a copy of the request that is too late for an echo takes nothing from it", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A reads 1",		"AWAIT",	"A sends" },
 		{ "wait 300",		"AWAIT" },
 		{ "master rereads 1",	"AWAIT" },
 		{ "1 replies",		"HOLD",		"A gets its reply" },
 	} },
 	{ "AWAIT: a read of an absent device is brief, but a write is not", {
-		DEVICE_1_HAS_ANSWERED,
-		DEVICE_2_HAS_NOT,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
+		{ "A reads 2",		"AWAIT",	"A sends" },
+		{ "wait 1300",		"FREE" },
 		{ "A reads 2",		"AWAIT",	"A sends" },
 		{ "wait 10",		"FREE" },
 		{ "A writes 2",		"AWAIT",	"A sends" },
 		{ "wait 1240",		"AWAIT" },
 	} },
 	{ "AWAIT: once in 50 s, a read of an absent device gets hold_ms", {
-		DEVICE_1_HAS_ANSWERED,
-		DEVICE_2_HAS_NOT,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
+		{ "A reads 2",		"AWAIT",	"A sends" },
+		{ "wait 1300",		"FREE" },
 		{ "wait 48000",		"FREE" },
 		{ "A reads 2",		"AWAIT",	"A sends" },
 		{ "wait 10",		"FREE" },
@@ -274,7 +311,8 @@ static const struct bus_script bus_scripts[] = {
 		{ "wait 10",		"FREE" },
 	} },
 	{ "HOLD: a client's next request waits for a device that is there", {
-		DEVICE_1_HAS_ANSWERED,
+		{ "A reads 1",		"AWAIT",	"A sends" },
+		{ "1 replies",		"FREE",		"A gets its reply" },
 		{ "A reads 1",		"AWAIT",	"A sends" },
 		{ "A reads 2",		"HOLD" },
 		{ "wait 240",		"HOLD" },

@@ -19,9 +19,16 @@ static bool times_from_before_write(const struct client *c)
 	return c->habit.style == DEADLINE || c->habit.style == IMPATIENT;
 }
 
+static uint64_t removal_ns(const struct client *c)
+{
+	return c->habit.removed_s ? START_NS + c->habit.removed_s * SEC : RTU_NEVER;
+}
+
 static void wake_next(struct client *c)
 {
-	c->actor.wake_ns = c->phase == WRITING ? min(c->deadline_ns, c->signal_ns) : c->deadline_ns;
+	uint64_t ns = c->phase == WRITING ? min(c->deadline_ns, c->signal_ns) : c->deadline_ns;
+
+	c->actor.wake_ns = min(ns, removal_ns(c));
 }
 
 static void rest(struct client *c)
@@ -52,6 +59,7 @@ static bool is_fluke(const struct client *c, const struct rtu_frame *frame)
 static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 {
 	struct client *c = client_of(client);
+	uint8_t source = frame->data[0];
 
 	/* What comes between two requests is dropped by the next. */
 	if (c->phase == RESTING)
@@ -63,7 +71,7 @@ static void replied(struct rtu_client *client, const struct rtu_frame *frame)
 		c->tally.failed++;
 	} else {
 		c->tally.wrong++;
-		shift_note_wrong(&world.devices[c->wanted.b[0]]);
+		shift_note_wrong(&world.devices[source <= DEVICES_MAX ? source : 0]);
 	}
 	rest(c);
 }
@@ -95,7 +103,7 @@ static void open_face(struct client *c)
 		.replied = replied, .echoed = echoed, .timed_out = timed_out,
 	};
 
-	c->account = (struct rtu_account) { .id = accounts++ };
+	c->account = (struct rtu_account) { .id = accounts++, .priority = c->habit.priority };
 	c->client = (struct rtu_client) { .ops = &ops, .account = &c->account };
 }
 
@@ -105,13 +113,18 @@ static void withdraw(struct client *c)
 		rtu_bus_withdraw(&world.bus, &c->request, -ECANCELED, world.now_ns);
 }
 
+static void close_face(struct client *c)
+{
+	rtu_bus_leave(&world.bus, &c->client, world.now_ns);
+	rtu_bus_close_account(&world.bus, &c->account);
+}
+
 static void reopen(struct client *c, bool killed)
 {
 	withdraw(c);
 	if (!killed)
 		rtu_bus_release(&world.bus, &c->client, world.now_ns);
-	rtu_bus_leave(&world.bus, &c->client, world.now_ns);
-	rtu_bus_close_account(&world.bus, &c->account);
+	close_face(c);
 	open_face(c);
 }
 
@@ -123,6 +136,7 @@ static void submit(struct client *c)
 		.client = &c->client,
 		.data = c->padded.b,
 		.len = c->padded.len,
+		.line.baud = c->habit.baud,
 	};
 	if (c->habit.style == TRANSACTING) {
 		request->policy = RTU_PRIVATE | RTU_WHOLE | RTU_TIMED;
@@ -166,6 +180,12 @@ static void write_wanted(struct client *c)
 	memset(c->padded.b, 0xff, padding);
 	memcpy(c->padded.b + padding, c->written.b, c->written.len);
 	c->padded.len = padding + c->written.len;
+	if (port_is_away()) {
+		c->tally.failed++;
+		c->phase = RESTING;
+		c->deadline_ns = world.now_ns + c->habit.timeout_ms * MSEC;
+		return;
+	}
 	c->phase = WRITING;
 	submit(c);
 }
@@ -201,10 +221,14 @@ static void note_wait(struct client *c)
 	c->tally.longest_wait_ns = max(c->tally.longest_wait_ns, world.now_ns - c->since_ns);
 }
 
-void client_sends(struct rtu_request *request)
+/* @request is about to be sent at this speed. */
+void client_sends(struct rtu_request *request, unsigned int baud)
 {
 	struct client *c = client_of(request->client);
+	bool has_own_line = c->habit.baud && !slaves_exist();
 
+	world_check(baud == (has_own_line ? c->habit.baud : world.plan->port->baud),
+		    "a request has its client's line, unless the port serves");
 	world_check(c->queued && !c->sent, "no request is sent twice, or after it was withdrawn");
 	c->sent = true;
 	shift_note_request(&world.devices[c->written.b[0]]);
@@ -259,6 +283,12 @@ static void act(struct actor *actor)
 {
 	struct client *c = container_of(actor, struct client, actor);
 
+	if (world.now_ns >= removal_ns(c)) {
+		tell("client %u's node is removed", c->id);
+		withdraw(c);
+		c->phase = RESTING;
+		return;
+	}
 	if (c->phase == RESTING) {
 		ask(c);
 	} else if (c->phase == CATCHING_UP) {
@@ -289,6 +319,21 @@ void clients_start(void)
 		open_face(c);
 		world_add(&c->actor, act, world.now_ns + below(&world.seed, 5 * MSEC));
 	}
+}
+
+/* Their nodes move from a port that is gone, and then to a new one. */
+void clients_leave(void)
+{
+	for (struct client *c = world.clients; c < world.clients + world.client_count; c++) {
+		world_check(!c->queued, "no request outlives its port");
+		close_face(c);
+	}
+}
+
+void clients_join(void)
+{
+	for (struct client *c = world.clients; c < world.clients + world.client_count; c++)
+		open_face(c);
 }
 
 /* The time is up. Values that are wrong from here on still count, in shifts.c. */

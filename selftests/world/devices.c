@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The devices, and the other master that polls one of them.
+ * The devices.
  */
 #include "world.h"
 
@@ -8,9 +8,6 @@
 #define LATE_MS		1400
 
 #define ILLEGAL_ADDRESS	2
-
-#define OTHER_START	0xf000
-#define OTHER_TIMEOUT_NS (300 * MSEC)
 
 /* What a sound device answers. A register's value tells its device and its number. */
 struct message device_reply(const struct message *request)
@@ -72,7 +69,25 @@ static void begin_job(struct device *device, uint64_t from_ns)
 		if (befalls(device, habit->late))
 			delay_ns = LATE_MS * MSEC;
 	}
-	device->actor.wake_ns = from_ns + world.t35_ns + delay_ns;
+	device->actor.wake_ns = from_ns + device->station.timing.t35_ns + delay_ns;
+}
+
+/* @device is done with its oldest request, and turns to the next at @from_ns. */
+void device_go_on(struct device *device, uint64_t from_ns)
+{
+	drop_job(device);
+	begin_job(device, from_ns);
+}
+
+static void answer_as_slave(struct actor *actor)
+{
+	struct device *device = container_of(actor, struct device, actor);
+	struct message reply = device_reply(&device->backlog->request);
+
+	if (befalls(device, device->habit.lost))
+		device_go_on(device, world.now_ns);
+	else
+		slave_answer(device, &reply);
 }
 
 static void answer(struct actor *actor)
@@ -81,7 +96,7 @@ static void answer(struct actor *actor)
 	const struct device_habit *habit = &device->habit;
 	struct job *job = device->backlog;
 	struct message reply = device_reply(&job->request);
-	uint64_t end_ns = world.now_ns + reply.len * world.char_ns;
+	uint64_t end_ns = world.now_ns + reply.len * device->station.timing.char_ns;
 	bool damaged;
 
 	if (job->again || end_ns > job->heard_ns + device_hold_ns(habit) - 50 * MSEC) {
@@ -102,9 +117,10 @@ static void answer(struct actor *actor)
 	}
 
 	job->again = !job->again && befalls(device, habit->doubled);
-	if (!job->again)
-		drop_job(device);
-	begin_job(device, end_ns);
+	if (job->again)
+		begin_job(device, end_ns);
+	else
+		device_go_on(device, end_ns);
 }
 
 static bool is_awake(const struct device *device)
@@ -112,58 +128,48 @@ static bool is_awake(const struct device *device)
 	return (world.now_ns - START_NS) / SEC >= device->habit.wakes_s;
 }
 
-static void take_request(struct device *device, const struct message *request)
+void device_take_request(struct device *device, const struct message *request)
 {
 	unsigned int room = device->habit.deaf ? 1 : BACKLOG_MAX;
 
+	/* A slave's queue keeps the newest requests. */
+	if (device->habit.served && device->jobs == BACKLOG_MAX)
+		device->jobs--;
 	if (!is_awake(device) || device->jobs >= room)
 		return;
-	if (request->b[1] == FN_WRITE_REGISTER)
+	if (request->b[1] == FN_WRITE_REGISTER && !device->habit.served)
 		world.written[modbus_word(request->b + 4)] = true;
 	device->backlog[device->jobs++] = (struct job) { *request, world.now_ns, false };
 	if (device->jobs == 1)
 		begin_job(device, world.now_ns);
 }
 
-static void rest_as_other(struct other_master *other)
-{
-	uint64_t rest_ns = other->period_ms * MSEC + below(&world.seed, 5 * MSEC);
-
-	other->waiting = false;
-	other->actor.wake_ns = world.now_ns + rest_ns;
-}
-
 /* A whole frame has passed on the wire. */
 void devices_hear(const struct station *from, const struct message *message)
 {
 	struct message frame = message_unpadded(message);
-	uint8_t address = frame.b[0];
+	struct device *device;
 
-	if (address && (port_is(from) || from == &world.other.station))
-		take_request(&world.devices[address], &frame);
-	else if (address == 1 && world.other.waiting)
-		rest_as_other(&world.other);
+	/* A damaged reply may have any address. */
+	if (frame.b[0] == MODBUS_BROADCAST || frame.b[0] > DEVICES_MAX)
+		return;
+	device = &world.devices[frame.b[0]];
+	if (!from->asking && from->baud == world.other.station.baud)
+		master_hear(&frame);
+	else if (from->asking && from->baud == device->station.baud && !device->habit.served)
+		device_take_request(device, &frame);
 }
 
-/* The other master knows nothing of us, but waits for the line to be silent. */
-static void poll_as_other(struct actor *actor)
+/* The new port knows nothing of the replies that are owed, nor of a pause that was due. */
+void devices_note_replug(void)
 {
-	struct other_master *other = &world.other;
-	uint64_t silent_ns = wire_silent_since_ns();
-	struct message request;
+	for (uint8_t address = 1; address <= DEVICES_MAX; address++) {
+		struct device *device = &world.devices[address];
+		unsigned int owed = device->jobs + device->station.sending + device->shift.possible;
 
-	if (world.ending)
-		return;
-	if (silent_ns == RTU_NEVER || world.now_ns < silent_ns + world.t35_ns) {
-		actor->wake_ns = world.now_ns + world.char_ns;
-		return;
+		while (owed-- && !device->habit.served)
+			shift_begin(device);
 	}
-	request = read_message(1, OTHER_START + other->round++ % 256,
-			       world.plan->clients[0].registers ?: 1);
-	tell("the other master asks");
-	wire_send(&other->station, &request);
-	other->waiting = true;
-	actor->wake_ns = world.now_ns + OTHER_TIMEOUT_NS + other->period_ms * MSEC;
 }
 
 static bool is_asked(uint8_t address)
@@ -171,13 +177,11 @@ static bool is_asked(uint8_t address)
 	for (const struct client_habit *habit = world.plan->clients; habit->targets[0]; habit++)
 		if (memchr(habit->targets, address, sizeof(habit->targets)))
 			return true;
-	return address == 1;
+	return master_asks(address);
 }
 
 void devices_start(void)
 {
-	struct other_master *other = &world.other;
-
 	for (uint8_t address = 1; address <= DEVICES_MAX; address++) {
 		struct device *device = &world.devices[address];
 		struct message owed = read_message(address, OTHER_START,
@@ -187,17 +191,12 @@ void devices_start(void)
 		device->habit = world.plan->devices[address];
 		if (!is_asked(address))
 			continue;
-		world_add(&device->actor, answer, RTU_NEVER);
-		wire_join(&device->station);
+		world_add(&device->actor, device->habit.served ? answer_as_slave : answer,
+			  RTU_NEVER);
+		wire_join(&device->station, device->habit.baud);
 		if (device->habit.owes) {
 			shift_begin(device);
-			take_request(device, &owed);
+			device_take_request(device, &owed);
 		}
 	}
-
-	other->period_ms = world.plan->other_period_ms;
-	if (!other->period_ms)
-		return;
-	world_add(&other->actor, poll_as_other, world.now_ns + other->period_ms * MSEC);
-	wire_join(&other->station);
 }

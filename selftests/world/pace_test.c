@@ -47,7 +47,9 @@ TEST(an_interval_counts_from_a_reply_that_nobody_has_taken)
 
 TEST(a_gap_is_kept_only_before_its_own_device)
 {
-	struct plan plan = { .clients = { POLLS(1), { BLOCKING, { 2 }, 10, 500, .rest_ms = 1000 } } };
+	struct plan plan = {
+		.clients = { POLLS(1), { BLOCKING, { 2 }, 10, 500, .rest_ms = 1000 } },
+	};
 	unsigned int without = play(_metadata, plan, 0).tallies[0].right;
 
 	plan.devices[2].gap_ms = 50;

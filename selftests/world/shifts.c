@@ -23,6 +23,19 @@ void shift_begin(struct device *device)
 	shift->old_pause_end_ns = pause_end_ns(device);
 }
 
+/*
+ * A pause is as long as the device has seemed to take. A new port, or one that is often at
+ * another speed, may have timed it only while it was behind, and so seemed faster.
+ */
+static bool pace_is_mistaken(const struct device *device)
+{
+	uint64_t pause_ns = rtu_device_pause_ns(&world.bus.devices[device->address]);
+
+	if (!world.outcome.line_changes && !world.plan->unplug_s)
+		return false;
+	return device->jobs && pause_ns < device->habit.delay_ms * MSEC;
+}
+
 /* We send a request to @device. */
 void shift_note_request(struct device *device)
 {
@@ -30,7 +43,11 @@ void shift_note_request(struct device *device)
 	uint64_t end_ns = pause_end_ns(device);
 
 	shift->requests++;
-	if (end_ns != shift->old_pause_end_ns && end_ns <= world.now_ns)
+	if (end_ns == shift->old_pause_end_ns || end_ns > world.now_ns)
+		return;
+	if (shift->possible && pace_is_mistaken(device))
+		shift->old_pause_end_ns = end_ns;
+	else
 		*shift = (struct shift) {};
 }
 

@@ -52,10 +52,10 @@ static void byte_ends(struct actor *actor)
 	for (size_t i = 0; hit && i < station_count; i++)
 		stations[i]->hit = stations[i] != station && stations[i]->sending;
 	last_byte_ns = world.now_ns;
-	port_take_byte(byte, port_is(station));
+	port_take_byte(byte, station);
 
 	if (station->sent < station->message.len) {
-		actor->wake_ns = world.now_ns + world.char_ns;
+		actor->wake_ns = world.now_ns + station->timing.char_ns;
 		return;
 	}
 	station->sending = false;
@@ -67,8 +67,16 @@ static void byte_ends(struct actor *actor)
 	}
 }
 
-void wire_join(struct station *station)
+/* A @baud of 0 is the port's own. */
+void wire_set_speed(struct station *station, unsigned int baud)
 {
+	station->baud = baud ?: world.plan->port->baud;
+	rtu_timing_init(&station->timing, &world.bus.framer.settings, station->baud, CHAR_BITS);
+}
+
+void wire_join(struct station *station, unsigned int baud)
+{
+	wire_set_speed(station, baud);
 	world_add(&station->actor, byte_ends, RTU_NEVER);
 	stations[station_count++] = station;
 }
@@ -80,5 +88,5 @@ void wire_send(struct station *station, const struct message *message)
 	station->sending = true;
 	station->garbled = false;
 	station->start_ns = world.now_ns;
-	station->actor.wake_ns = world.now_ns + world.char_ns;
+	station->actor.wake_ns = world.now_ns + station->timing.char_ns;
 }

@@ -129,6 +129,7 @@ struct outcome world_run(const struct plan *plan, uint64_t seed, bool telling)
 	wire_start();
 	port_start();
 	devices_start();
+	master_start();
 	clients_start();
 	run_until(START_NS + plan->seconds * SEC);
 	clients_count();
@@ -137,6 +138,7 @@ struct outcome world_run(const struct plan *plan, uint64_t seed, bool telling)
 	run_until(world.now_ns + ENDING_NS);
 	world_check(earliest()->wake_ns == RTU_NEVER && world.bus.state == RTU_BUS_FREE,
 		    "the bus comes to rest");
+	world_check(!rtu_bus_is_lent(&world.bus), "the port's line returns");
 	clients_end();
 	ledger_close();
 	world.outcome.counters = world.bus.framer.counters;

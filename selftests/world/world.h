@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A deterministic world around the bus's own source: a wire, a port, devices, our
- * clients and another master, on a clock of its own. Whoever has something to do
- * is an actor with a time to wake.
+ * clients and slaves, and another master, on a clock of its own. Whoever has something
+ * to do is an actor with a time to wake.
  */
 #ifndef WORLD_H
 #define WORLD_H
@@ -15,9 +15,13 @@
 #define TARGETS_MAX	4
 #define BACKLOG_MAX	8
 #define WIRE_MAX	256
+#define REQUEST_SIZE	8
+#define REGISTERS_MAX	120
+#define CHAR_BITS	11
 
 /* Each client reads its own run of so many registers. */
 #define OWN_REGISTERS	512
+#define OTHER_START	0xf000
 
 #define START_NS	SEC
 
@@ -38,12 +42,14 @@ struct message {
 	uint8_t b[WIRE_MAX];
 };
 
-/* Whoever can drive the wire. */
+/* Whoever can drive the wire. It understands only those that have its speed. */
 struct station {
 	struct actor actor;
 	struct message message;
+	unsigned int baud;
+	struct rtu_timing timing;
 	size_t sent;
-	bool sending, garbled, hit;
+	bool asking, sending, garbled, hit;
 	uint64_t start_ns;
 };
 
@@ -66,6 +72,8 @@ struct station {
  * @interval_ms: the pace that the port is given for it
  * @gap_ms: likewise
  * @hold_ms: likewise
+ * @baud: its speed, unless that is the port's
+ * @served: one of our slaves plays it
  */
 struct device_habit {
 	unsigned int delay_ms, jitter_ms, wakes_s;
@@ -75,6 +83,8 @@ struct device_habit {
 	unsigned int refuses;
 	bool generous;
 	unsigned int interval_ms, gap_ms, hold_ms;
+	unsigned int baud;
+	bool served;
 };
 
 #define ABSENT		.wakes_s = ~0U
@@ -104,6 +114,13 @@ struct ledger {
 	uint64_t asked_ns, replied_ns, surplus_write_ns;
 };
 
+struct slave {
+	struct rtu_client client;
+	struct rtu_account account;
+	struct rtu_request request;
+	struct message reply;
+};
+
 struct device {
 	struct actor actor;
 	struct station station;
@@ -113,13 +130,14 @@ struct device {
 	unsigned int jobs, replies;
 	bool behind;
 	struct shift shift;
+	struct slave slave;
 };
 
 /* Real clients, as the faces pass them to the bus. */
 enum style {
 	BLOCKING,	/* libmodbus: its timeout starts when write() returns */
 	DEADLINE,	/* Node: it starts before, and requests behind a waiting one are joined */
-	IMPATIENT,	/* likewise, but its next request replaces a waiting one */
+	IMPATIENT,	/* likewise, but its next request replaces a waiting or queued one */
 	TRANSACTING,	/* RTU_IOC_TRANSACT */
 	ON_THE_TTY,	/* a master on the tty, which is only a neighbour here */
 	STYLES
@@ -139,6 +157,9 @@ enum style {
  * @killed: so many of 1,000 requests see it killed, and started again
  * @broadcasts: so many of 1,000 are broadcasts
  * @pads: it writes FF FF in front of each request
+ * @priority: its node's
+ * @baud: the speed that it has set, if any
+ * @removed_s: its node is removed in this second, if not 0
  */
 struct client_habit {
 	enum style style;
@@ -148,6 +169,8 @@ struct client_habit {
 	bool flushes, reopens;
 	unsigned int signal_ms, killed, broadcasts;
 	bool pads;
+	enum rtu_priority priority;
+	unsigned int baud, removed_s;
 };
 
 struct tally {
@@ -171,11 +194,10 @@ struct client {
 	struct tally tally;
 };
 
-/* It rests for @period_ms after each reply or timeout, and then waits only for silence. */
 struct other_master {
 	struct actor actor;
 	struct station station;
-	unsigned int period_ms, round;
+	unsigned int round;
 	bool waiting;
 };
 
@@ -186,7 +208,12 @@ struct other_master {
  * @echo_turns_s: from this second on, the opposite holds
  * @devices: by address, from 1; those that are not listed are sound
  * @clients: they end at one without a target
- * @other_period_ms: another master polls device 1 with this pause, if not 0
+ * @other_period_ms: another master polls with this pause, if not 0
+ * @other_targets: the addresses that it asks in turn; device 1 if there are none
+ * @other_writes: so many of 1,000 of its requests to our slaves are writes
+ * @change_ms: how long the driver takes to change the line
+ * @unplug_s: the port goes in this second, if not 0
+ * @away_ms: and its nodes are bound to a new one so much later
  * @seconds: the length of the run
  */
 struct plan {
@@ -195,13 +222,16 @@ struct plan {
 	unsigned int echo_turns_s;
 	struct device_habit devices[DEVICES_MAX + 1];
 	struct client_habit clients[CLIENTS_MAX + 1];
-	unsigned int other_period_ms, seconds;
+	unsigned int other_period_ms;
+	uint8_t other_targets[TARGETS_MAX];
+	unsigned int other_writes, change_ms, unplug_s, away_ms, seconds;
 };
 
 /**
  * struct outcome - what a run has shown
  * @total: of all clients
  * @tallies: of each
+ * @others: of the other master, by address
  * @exchanges: our requests on the wire
  * @upsets: replies that came twice, or after the hold
  * @unexplained: wrong replies with no upset since their device's last pause
@@ -210,15 +240,17 @@ struct plan {
  * @collisions: frames that were garbled by another
  * @cuts: our requests that began while the port was sitting on bytes
  * @intrusions: those that began between the other master's sound request and its reply
+ * @line_changes: how often the driver was given another line
+ * @stale_answers: replies of our slaves that were not sent
  * @broken: the first promise that the bus broke, or NULL
  * @counters: the port's
  * @ledgers: the truth about each device
  * @figures: what the bus says of each
  */
 struct outcome {
-	struct tally total, tallies[CLIENTS_MAX];
+	struct tally total, tallies[CLIENTS_MAX], others[DEVICES_MAX + 1];
 	unsigned int exchanges, upsets, unexplained, excessive, longest_shift, collisions;
-	unsigned int cuts, intrusions;
+	unsigned int cuts, intrusions, line_changes, stale_answers;
 	const char *broken;
 	struct rtu_counters counters;
 	struct ledger ledgers[DEVICES_MAX + 1];
@@ -227,9 +259,9 @@ struct outcome {
 
 struct world {
 	const struct plan *plan;
-	uint64_t seed, now_ns, char_ns, t35_ns;
+	uint64_t seed, now_ns;
 	bool telling, ending;
-	struct actor *actors[2 * DEVICES_MAX + CLIENTS_MAX + 8];
+	struct actor *actors[2 * DEVICES_MAX + CLIENTS_MAX + 10];
 	size_t actor_count;
 	struct device devices[DEVICES_MAX + 1];
 	struct client clients[CLIENTS_MAX];
@@ -255,26 +287,44 @@ struct message read_message(uint8_t address, uint16_t start, uint16_t count);
 
 /* wire.c */
 void wire_start(void);
-void wire_join(struct station *station);
+void wire_join(struct station *station, unsigned int baud);
+void wire_set_speed(struct station *station, unsigned int baud);
 void wire_send(struct station *station, const struct message *message);
 uint64_t wire_silent_since_ns(void);
 
 /* port.c */
 void port_start(void);
 void port_update(void);
-void port_take_byte(uint8_t byte, bool own);
-bool port_is(const struct station *station);
+void port_take_byte(uint8_t byte, const struct station *from);
+bool port_is_away(void);
 
 /* devices.c */
 void devices_start(void);
 void devices_hear(const struct station *from, const struct message *message);
+void device_take_request(struct device *device, const struct message *request);
+void device_go_on(struct device *device, uint64_t from_ns);
+void devices_note_replug(void);
 struct message device_reply(const struct message *request);
 uint64_t device_hold_ns(const struct device_habit *habit);
 
+/* master.c */
+void master_start(void);
+void master_hear(const struct message *reply);
+bool master_asks(uint8_t address);
+bool master_wants(const struct message *reply);
+
+/* slaves.c */
+void slaves_join(void);
+bool slaves_exist(void);
+bool slaves_serve(struct rtu_bus *bus, const struct rtu_frame *frame);
+void slave_answer(struct device *device, const struct message *reply);
+void slave_done(struct rtu_request *request);
+
 /* ledger.c */
-void ledger_note_request(const struct message *request, uint64_t known_ns);
+void ledger_note_request(const struct station *port, uint64_t known_ns);
 void ledger_note_reply(uint8_t address, const struct message *reply, bool damaged);
 void ledger_note_upset(const struct message *reply);
+void ledger_note_replug(void);
 void ledger_close(void);
 
 /* shifts.c */
@@ -284,9 +334,11 @@ void shift_note_wrong(struct device *device);
 
 /* clients.c */
 void clients_start(void);
+void clients_leave(void);
+void clients_join(void);
 void clients_count(void);
 void clients_end(void);
-void client_sends(struct rtu_request *request);
+void client_sends(struct rtu_request *request, unsigned int baud);
 void client_done(struct rtu_request *request);
 void client_public_frame(const struct rtu_frame *frame);
 

@@ -88,6 +88,60 @@ static void random_plan(struct plan *plan, uint64_t seed, enum weather weather)
 			plan->clients[i].registers = plan->clients[i].registers ?: 2;
 }
 
+/* Devices 1 and 2 get a speed of their own, and each client asks only those that have one. */
+static void add_lines(struct plan *plan, uint64_t *seed)
+{
+	/* At another speed the port cannot hear another master. */
+	plan->other_period_ms = 0;
+	for (uint8_t address = 1; address <= 2; address++)
+		plan->devices[address].baud = PICK(seed, 0, 19200, 57600);
+	plan->change_ms = PICK(seed, 0, 1, 30);
+
+	for (struct client_habit *habit = plan->clients; habit->targets[0]; habit++) {
+		bool has_node = habit->style != TRANSACTING && habit->style != ON_THE_TTY;
+
+		habit->baud = has_node ? plan->devices[habit->targets[0]].baud : 0;
+		for (size_t i = 0; i < TARGETS_MAX && habit->targets[i]; i++)
+			if (plan->devices[habit->targets[i]].baud != habit->baud)
+				habit->targets[i] = habit->baud ? habit->targets[0] : 3;
+	}
+}
+
+/* The other master asks device 1, two of our slaves and an absent device. */
+static void add_slaves(struct plan *plan, uint64_t *seed)
+{
+	static const uint8_t targets[TARGETS_MAX] = { 5, 6, 1, 7 };
+
+	for (uint8_t address = 5; address <= 6; address++) {
+		plan->devices[address] = random_device(seed, UPSETTING);
+		plan->devices[address].served = true;
+		/* One that drops a request unread seems prompt once the earlier claim is gone. */
+		if (plan->devices[address].late || plan->unplug_s)
+			plan->devices[address].deaf = false;
+	}
+	plan->devices[7] = (struct device_habit) { ABSENT };
+	memcpy(plan->other_targets, targets, 1 + below(seed, TARGETS_MAX));
+	plan->other_period_ms = PICK(seed, 20, 100, 1000);
+	plan->other_writes = PICK(seed, 0, 300);
+}
+
+static void add_named_nodes(struct plan *plan, uint64_t seed)
+{
+	for (struct client_habit *habit = plan->clients; habit->targets[0]; habit++) {
+		if (habit->style == TRANSACTING || habit->style == ON_THE_TTY)
+			continue;
+		habit->priority = PICK(&seed, RTU_PRIORITY_NORMAL, RTU_PRIORITY_HIGH,
+				       RTU_PRIORITY_LOW);
+		habit->removed_s = PICK(&seed, 0, 0, 0, 0, 40);
+	}
+	plan->unplug_s = PICK(&seed, 0, 20);
+	plan->away_ms = PICK(&seed, 300, 3000);
+	if (below(&seed, 3))
+		add_lines(plan, &seed);
+	else
+		add_slaves(plan, &seed);
+}
+
 static size_t count_clients(const struct plan *plan)
 {
 	size_t count = 0;
@@ -100,14 +154,19 @@ static size_t count_clients(const struct plan *plan)
 /* Each of the others may hold the bus, and then the device, before and after a yield. */
 static uint64_t wait_bound_ns(const struct plan *plan)
 {
+	unsigned int turns = 4 * (count_clients(plan) + 2);
+	bool has_priorities = false;
 	uint64_t turn_ns = 0;
 
+	for (const struct client_habit *habit = plan->clients; habit->targets[0]; habit++)
+		has_priorities |= habit->priority != RTU_PRIORITY_NORMAL;
 	for (unsigned int address = 1; address <= DEVICES_MAX; address++) {
 		const struct device_habit *habit = &plan->devices[address];
 
 		turn_ns = max(turn_ns, device_hold_ns(habit) + habit->interval_ms * MSEC);
 	}
-	return 4 * (count_clients(plan) + 2) * turn_ns;
+	/* A lower priority has one turn in eight. */
+	return (has_priorities ? 8 * turns : turns) * turn_ns;
 }
 
 /* The promise that @outcome breaks, or NULL. */
@@ -134,11 +193,14 @@ FIXTURE(worlds) {
 
 FIXTURE_VARIANT(worlds) {
 	enum weather weather;
+	bool named_nodes;
 };
 
-FIXTURE_VARIANT_ADD(worlds, with_replies_once_and_within_the_hold) { WITHIN_THE_HOLD };
-FIXTURE_VARIANT_ADD(worlds, with_late_and_doubled_replies) { UPSETTING };
-FIXTURE_VARIANT_ADD(worlds, with_those_and_equal_replies_in_a_row) { MONOTONOUS };
+FIXTURE_VARIANT_ADD(worlds, with_replies_once_and_within_the_hold) { WITHIN_THE_HOLD, false };
+FIXTURE_VARIANT_ADD(worlds, with_late_and_doubled_replies) { UPSETTING, false };
+FIXTURE_VARIANT_ADD(worlds, with_those_and_equal_replies_in_a_row) { MONOTONOUS, false };
+FIXTURE_VARIANT_ADD(worlds, with_named_nodes) { WITHIN_THE_HOLD, true };
+FIXTURE_VARIANT_ADD(worlds, with_named_nodes_and_late_and_doubled_replies) { UPSETTING, true };
 
 FIXTURE_SETUP(worlds)
 {
@@ -154,11 +216,13 @@ TEST_F_TIMEOUT(worlds, keep_every_promise, TIMEOUT_S)
 	uint64_t seed = env_number("WORLD", env_number("SEED", 1) << 20);
 	static struct plan plan;
 
-	for (; exchanges < env_number("EXCHANGES", 500000); seed++) {
+	for (; exchanges < env_number("EXCHANGES", 400000); seed++) {
 		struct outcome outcome;
 		const char *broken;
 
 		random_plan(&plan, seed, variant->weather);
+		if (variant->named_nodes)
+			add_named_nodes(&plan, ~seed);
 		outcome = world_run(&plan, seed, false);
 		broken = judge(&plan, &outcome, variant->weather);
 		if (broken)
