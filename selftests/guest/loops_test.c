@@ -6,7 +6,6 @@
 #include <sys/timerfd.h>
 
 #include "responder.h"
-#include "responder.h"
 #include "shared_node.h"
 
 /* A reply takes 390 ms. */

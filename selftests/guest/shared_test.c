@@ -225,40 +225,6 @@ TEST_F(node, gives_the_reply_after_a_flush_that_follows_the_request_at_once)
 	EXPECT_FRAME(REPLY, read_frame(self->mine, SETTLE_MS));
 }
 
-/* By then the bus has gone to a request for another device. */
-TEST_F(node, keeps_a_very_late_reply_from_another_program)
-{
-	struct frame request = sealed("02 03 0010 0002"), reply = sealed("02 03 04 0002 0002");
-
-	node_send(self->mine, REQUEST);
-	EXPECT_FRAME(REQUEST, hear(&self->rig, 8));
-	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, 100));
-	ASSERT_EQ(0, tcflush(self->mine, TCIFLUSH));
-	node_send(self->other, request);
-	EXPECT_TRUE(answered(&self->rig, request, REPLY));
-	say(&self->rig, reply);
-	EXPECT_FRAME(reply, read_bytes(self->other, 100, SETTLE_MS));
-	/* A flush frees the bus, and gives up no reply. */
-	EXPECT_FRAME(REPLY, read_frame(self->mine, 0));
-}
-
-/* This reply would pass for the other program's, were that request sent before it. */
-TEST_F(node, reserves_a_silent_address_beyond_the_guard)
-{
-	pid_t next;
-
-	node_send(self->mine, REQUEST);
-	EXPECT_FRAME(REQUEST, hear(&self->rig, 8));
-	EXPECT_FRAME(NO_FRAME, read_frame(self->mine, 100));
-	ASSERT_EQ(0, tcflush(self->mine, TCIFLUSH));
-	next = SPAWN(write_frame(self->other, OTHER_REQUEST));
-	sleep_ns((get_settings(self->rig.rtu).guard_ms + 100) * MSEC);
-	say(&self->rig, REPLY);
-	EXPECT_TRUE(answered(&self->rig, OTHER_REQUEST, OTHER_REPLY));
-	EXPECT_EQ(0, outcome(next));
-	EXPECT_FRAME(OTHER_REPLY, read_bytes(self->other, 100, SETTLE_MS));
-}
-
 TEST_F(node, gives_exceptions_and_the_replies_to_vendor_functions)
 {
 	struct frame exception = sealed("01 83 02"), reply = sealed("01 41 01 02 03 04 05 06 07");

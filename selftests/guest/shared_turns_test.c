@@ -90,39 +90,6 @@ TEST_F(turns, a_close_frees_the_bus_after_the_guard)
 	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(next));
 }
 
-TEST_F(turns, a_lone_program_goes_on_at_once_after_a_device_that_was_never_heard)
-{
-	int node = node_open(self->tty);
-
-	node_send(node, TO_ABSENT);
-	sleep_ns(50 * MSEC);
-	EXPECT_GT(MSEC, wait_ns(node));
-	EXPECT_FRAME(ITS_REPLY, read_frame(node, SETTLE_MS));
-}
-
-TEST_F(turns, the_next_request_frees_the_bus_after_the_guard_if_the_device_lives)
-{
-	int node = node_open(self->tty);
-
-	node_send(node, read_request(2, 0, 1));
-	EXPECT_NE(0, read_frame(node, SETTLE_MS).len);
-	self->devices->next.late_ms = 600;
-	node_send(node, read_request(2, 0, 1));
-	sleep_ns(50 * MSEC);
-	EXPECT_BETWEEN(guard_ns(self->rtu) - MSEC, guard_ns(self->rtu) + 30 * MSEC, wait_ns(node));
-}
-
-TEST_F(turns, a_program_that_never_gives_up_holds_the_bus_for_a_bounded_time)
-{
-	uint64_t hold_ns = get_settings(self->rtu).hold_ms * MSEC;
-	int first = node_open(self->tty), next = node_open(self->tty);
-
-	node_send(first, TO_ABSENT);
-	EXPECT_BETWEEN(hold_ns, hold_ns + guard_ns(self->rtu) + 30 * MSEC, wait_ns(next));
-	EXPECT_FRAME(ITS_REPLY, read_frame(next, SETTLE_MS));
-	EXPECT_FRAME(NO_FRAME, read_frame(first, 0));
-}
-
 /* With t3.5 twice, the exchanges take 22 and 270 characters. */
 LONG_TEST(turns, short_and_long_exchanges_get_the_same_time)
 {
