@@ -73,13 +73,15 @@ LONG_TEST(nodejs, five_clients_in_one_process_read_right_beside_an_absent_device
 	EXPECT_LE(polls_made(polls) * 9, polls.right * 10);
 }
 
-/* A neighbour's poll takes 210 ms, so the client often gives up on a waiting write(). */
+/* A round of polls takes about 200 ms, so the client often gives up on a waiting write(). */
 LONG_TEST(nodejs, a_hasty_client_reads_nothing_wrong_beside_four_busy_ones)
 {
-	self->device->responder.delay_ms = 50;
+	const unsigned int registers[] = { 2, 10, 10, 30 };
+
+	self->device->responder.delay_ms = 20;
 	node_start(self->bus->node, (struct job) { "read", 1, 1, 200, 0, 15 });
-	for (int i = 0; i < 4; i++)
-		sick_bus_add_poller(self->bus, (struct poller) { .registers = 125 });
+	for (size_t i = 0; i < ARRAY_SIZE(registers); i++)
+		sick_bus_add_poller(self->bus, (struct poller) { .registers = registers[i] });
 	EXPECT_LT(0, node_finish(_metadata).failed);
 	EXPECT_EQ(0, sick_bus_finish(self->bus).wrong);
 }
