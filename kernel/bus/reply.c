@@ -387,9 +387,13 @@ static void claim_for_unknown(struct rtu_bus *bus, struct rtu_device *device)
  */
 static void follow_cut_frame(struct rtu_bus *bus, const struct rtu_frame *damage)
 {
+	bool is_cut = bus->state == RTU_BUS_SEND && damage->first_ns <= bus->out.frame.start_ns;
 	struct rtu_other_master *other = &bus->other;
 
-	if (!other->cut && bus->state == RTU_BUS_SEND && damage->reason != RTU_REASON_STRAY) {
+	/* Our echo passes the CRC too. */
+	if (damage->reason == RTU_REASON_ECHO)
+		return;
+	if (!other->cut && is_cut && damage->reason != RTU_REASON_STRAY) {
 		other->cut = &bus->devices[damage->data[0]];
 		other->cut_crc = MODBUS_CRC_INIT;
 	}

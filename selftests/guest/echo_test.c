@@ -113,6 +113,16 @@ TEST_F(echoing, a_reply_right_behind_the_echo_is_found)
 	EXPECT_SURE_REPLY(REPLY, exchange(&self->rig, REQUEST, 2, REPLY));
 }
 
+/* The driver is then waited for, so the echo comes while the frame still counts as being sent. */
+TEST_F(echoing, a_delay_before_sending_costs_no_reply)
+{
+	sim_rs485(self->rig.tty, 20);
+	for (int i = 0; i < 3; i++) {
+		EXPECT_SURE_REPLY(REPLY, exchange(&self->rig, REQUEST, 5, REPLY));
+		EXPECT_SURE_REPLY(OTHER_REPLY, exchange(&self->rig, OTHER_REQUEST, 5, OTHER_REPLY));
+	}
+}
+
 TEST_F(echoing, any_read_settles_the_question)
 {
 	struct rig *rig = &self->rig;
