@@ -10,6 +10,7 @@
 #include "sick_bus.h"
 
 #define DELAY_MS	5
+#define MASTER		"\"$NODE\" \"$HOST_TOP/selftests/guest/nodejs_master.js\""
 
 struct job {
 	const char *verb;
@@ -42,9 +43,8 @@ FIXTURE_TEARDOWN(nodejs)
 /* Returns a second before the first request. */
 static void node_start(const char *path, struct job job)
 {
-	start(&node, "exec chroot /host \"$NODE\" \"$HOST_TOP/selftests/guest/nodejs_master.js\" %s %s %u %u %u %u %u %u",
-	      path, job.verb, job.clients, job.devices, job.timeout_ms, job.pause_ms, job.seconds,
-	      FIRST_VALUE);
+	start(&node, "exec chroot /host %s %s %s %u %u %u %u %u %u", MASTER, path, job.verb,
+	      job.clients, job.devices, job.timeout_ms, job.pause_ms, job.seconds, FIRST_VALUE);
 	if (!await(&node, "ready"))
 		errx(1, "node did not start: %s", node.err);
 }
