@@ -201,7 +201,7 @@ bool rtu_open_ended(const struct rtu_rule *rules, const u8 *b)
 /* The length of the reply that a request of @len bytes asks for, or 0 if that is open. */
 unsigned int rtu_reply_length(const u8 *request, unsigned int len)
 {
-	unsigned int quantity = modbus_word(request + 4), count;
+	unsigned int quantity = len >= 6 ? modbus_word(request + 4) : 0, count;
 
 	switch (request[1]) {
 	case FN_READ_COILS:

@@ -47,6 +47,9 @@ static void check(enum role role, long result)
 	/* Closing the lent copy of a descriptor ends a write() that waits for the bus. */
 	if (result < 0 && errno == EBADF && is_sharer(role))
 		return;
+	/* So does a new profile. */
+	if (result < 0 && errno == ECANCELED && (role == NAMED_SHARER || role == LODGER))
+		return;
 	if (result < 0 && errno == ENOENT && role == BINDER)
 		return;
 	if (result < 0 && surprises++ < 10)
