@@ -305,7 +305,7 @@ void rtu_turn_pick(struct rtu_bus *bus)
 	turns->next = NULL;
 	turns->recheck_ns = RTU_NEVER;
 	turns->ready = 0;
-	if (bus->state == RTU_BUS_SEND)
+	if (bus->state == RTU_BUS_SEND || !turns->count)
 		return;
 	first = first_in_line(bus);
 	if (!first || !may_go(bus, first))

@@ -164,10 +164,13 @@ static void push_in_parts(struct rtu_tap *tap, struct rtu_frame part,
 void rtu_taps_add_locked(struct rtu_taps *taps, const struct rtu_frame *frame,
 			 const struct rtu_origin *origin)
 {
-	struct rtu_frame shown = *frame;
+	struct rtu_frame shown;
 	struct rtu_tap *tap;
 
 	lockdep_assert_held(&taps->link->lock);
+	if (list_empty(&taps->list))
+		return;
+	shown = *frame;
 	/* No part of a frame must be taken for a frame. */
 	if (shown.len > RTU_FRAME_MAX && shown.type == RTU_RECORD_RX) {
 		shown.type = RTU_RECORD_REJECT;

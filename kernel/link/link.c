@@ -88,7 +88,8 @@ void rtu_link_receive(struct rtu_link *link, const u8 *bytes, const u8 *flags, s
 
 	spin_lock_bh(&link->lock);
 	before_ns = framer->last_ns;
-	rtu_framer_heed(framer, rtu_line_heeded_locked(link));
+	if (flags)
+		rtu_framer_heed(framer, rtu_line_heeded_locked(link));
 	rtu_bus_receive(&link->bus, bytes, flags, count, ktime_get_ns());
 	rtu_fifo_note(&link->fifo, framer, flags, count, framer->last_ns - before_ns);
 	rtu_link_update_locked(link);

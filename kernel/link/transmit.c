@@ -55,7 +55,9 @@ static u64 next_job(struct rtu_link *link, enum job *job)
 	if (tx->stage == RTU_STAGE_SENT) {
 		if (!bus->turns.next) {
 			*job = JOB_LINE;
-			return rtu_link_down_locked(link) ? RTU_NEVER : rtu_bus_return_ns(bus);
+			if (!rtu_bus_is_lent(bus) || rtu_link_down_locked(link))
+				return RTU_NEVER;
+			return rtu_bus_return_ns(bus);
 		}
 		due_ns = rtu_bus_due_ns(bus, bus->framer.settings.untuned ? 0 :
 					     link->fifo.silence_ns);
