@@ -70,10 +70,9 @@ static const char *add_urgent_node(const struct sick_bus *bus)
 static void add_neighbours(struct sick_bus *bus, const struct scene *scene, enum poller_kind kind)
 {
 	for (unsigned int i = 0; i < scene->busy + scene->absent; i++) {
-		struct poller neighbour = busy_client;
+		struct poller of_absent = { .address = FIRST_ABSENT + i, .timeout_ms = 1000 };
+		struct poller neighbour = i < scene->busy ? busy_client : of_absent;
 
-		if (i >= scene->busy)
-			neighbour = (struct poller) { .address = FIRST_ABSENT + i, .timeout_ms = 1000 };
 		neighbour.kind = kind;
 		sick_bus_add_poller(bus, neighbour);
 		sleep_ns(10 * MSEC);
