@@ -108,7 +108,7 @@ add_unit_tests() {
 	printf 'CONFIG_%s=y\n' KUNIT TTY N_RTU N_RTU_KUNIT_TEST >"$driver/.kunitconfig"
 	commit "tty: n_rtu: add KUnit tests" \
 		"Play traffic through the framer as different ports would hand it over, and
-		check the settings and the queue."
+		check the settings and the queue. Script each state of the bus."
 }
 
 add_manual() {
