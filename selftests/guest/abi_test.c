@@ -410,7 +410,9 @@ TEST(every_ioctl_reaches_the_module)
 
 TEST(ioctls_of_nodes_and_devices_reach_the_module)
 {
-	struct rtu_pace_settings pace = { .mask = RTU_PACE_GAP, .gap_ms = 7, .address = { 1 << 3 } };
+	struct rtu_pace_settings pace = {
+		.mask = RTU_PACE_GAP, .gap_ms = 7, .address = { 1 << 3 },
+	};
 	int tty = open("/dev/ttySIM0", O_RDWR | O_NOCTTY), ldisc = RTU_LDISC, rtu, control;
 	struct rtu_node node = { .name = "abi" }, found = {};
 	struct rtu_device_info device = {};
