@@ -33,9 +33,6 @@ FIXTURE(recipe) {
 	unsigned int group_count;
 };
 
-/* What the last block has printed. */
-#define PRINTED		file_text("printed")
-
 static int become_shell(const char *name)
 {
 	MUST(!setpgid(0, 0));
@@ -45,20 +42,23 @@ static int become_shell(const char *name)
 	return execl("/bin/sh", "sh", "-c", "exec sh " SCRIPT " $0", name, NULL);
 }
 
-/* Returns the block's exit status. What it leaves running ends with the test. */
+/*
+ * Returns the block's exit status, and puts its output into last.out. What it leaves
+ * running ends with the test.
+ */
 static int follow(FIXTURE_DATA(recipe) * self, const char *name)
 {
 	pid_t pid = SPAWN(become_shell(name));
+	int status;
 
 	MUST(self->group_count < ARRAY_SIZE(self->groups));
 	self->groups[self->group_count++] = pid;
-	return outcome(pid);
+	status = outcome(pid);
+	MUST(!run(&last, "cat printed"));
+	return status;
 }
 
-#define FOLLOW(name) do {			\
-	EXPECT_EQ(0, follow(self, name))	\
-		TH_LOG("%s", PRINTED);		\
-} while (0)
+#define EXPECT_BLOCK(status, name)	EXPECT_TRUE(exited(&last, follow(self, name), status))
 
 /* Whether a shell's condition comes true within a minute. */
 static bool soon(const char *condition)
@@ -86,7 +86,7 @@ FIXTURE_SETUP(recipe)
 	self->device = sick_bus_add_device(self->bus, DEVICE_DELAY_MS);
 	MUST(!run(&last, "mkdir -p /dev/serial/by-id /run " COLLECTOR " " HOME));
 	MUST(!symlink(SICK_TTY, ADAPTER) && !chdir(HOME));
-	FOLLOW("service");
+	EXPECT_BLOCK(0, "service");
 }
 
 FIXTURE_TEARDOWN(recipe)
@@ -101,13 +101,13 @@ FIXTURE_TEARDOWN(recipe)
 
 LONG_TEST(recipe, for_a_logger_lets_only_the_control_loop_write)
 {
-	FOLLOW("logger-nodes");
-	FOLLOW("logger-programs");
+	EXPECT_BLOCK(0, "logger-nodes");
+	EXPECT_BLOCK(0, "logger-programs");
 	for (int setpoint = 500; setpoint <= 700; setpoint += 100)
 		EXPECT_EQ(1, self->device->written[setpoint]);
 
-	EXPECT_EQ(1, follow(self, "logger-refused"));
-	EXPECT_HAS(PRINTED, "Illegal function");
+	EXPECT_BLOCK(1, "logger-refused");
+	EXPECT_HAS(last.out, "Illegal function");
 	EXPECT_EQ(0, self->device->written[0]);
 	EXPECT_RUN(0, "rtuctl node list | awk 'NR == 1 || $1 == \"logger\" { print $5 }'");
 	EXPECT_STREQ("REFUSED\n1\n", last.out);
@@ -133,8 +133,8 @@ LONG_TEST(recipe, for_a_meter_answers_the_inverter_beside_a_real_device_and_an_a
 	modbus_t *inverter = open_inverter(self->bus);
 	uint16_t word;
 
-	FOLLOW("meter-node");
-	FOLLOW("meter-program");
+	EXPECT_BLOCK(0, "meter-node");
+	EXPECT_BLOCK(0, "meter-program");
 	sleep_ns(SEC);
 	for (int round = 0; round < 5; round++) {
 		EXPECT_TRUE(meter_gives(inverter, -1523.5));
@@ -155,22 +155,22 @@ LONG_TEST(recipe, for_a_mirror_reads_what_the_inverter_has_read_and_sends_nothin
 	modbus_t *inverter = open_inverter(self->bus);
 	uint64_t sent = sim_stats(self->bus->tty).sent;
 
-	FOLLOW("mirror-port");
+	EXPECT_BLOCK(0, "mirror-port");
 	EXPECT_TRUE(soon("grep -q 'the mirror is at' printed"));
-	EXPECT_EQ(1, follow(self, "mirror-program"));
-	EXPECT_HAS(PRINTED, "Illegal data address");
+	EXPECT_BLOCK(1, "mirror-program");
+	EXPECT_HAS(last.out, "Illegal data address");
 
 	EXPECT_EQ(ANSWER_RIGHT, client_ask(inverter, POWER_REGISTER, 2));
 	sleep_ns(SEC);
-	FOLLOW("mirror-program");
-	EXPECT_HAS(PRINTED, "[12]: \t112\n[13]: \t113\n");
+	EXPECT_BLOCK(0, "mirror-program");
+	EXPECT_HAS(last.out, "[12]: \t112\n[13]: \t113\n");
 	EXPECT_RUN(1, "mbpoll -1 " NODE);
 	EXPECT_EQ(sent, sim_stats(self->bus->tty).sent);
 }
 
 LONG_TEST(recipe, for_monitoring_shows_an_absent_device_and_who_has_written)
 {
-	FOLLOW("monitoring-writes");
+	EXPECT_BLOCK(0, "monitoring-writes");
 	sleep_ns(SEC);
 	EXPECT_RUN(0, "mbpoll -1 -0 -r 7 " NODE);
 	EXPECT_RUN(0, "mbpoll -0 -r 20 " NODE " 500");
@@ -179,7 +179,7 @@ LONG_TEST(recipe, for_monitoring_shows_an_absent_device_and_who_has_written)
 	EXPECT_HAS(file_text("writes.log"), "program=\"mbpoll\" through=\"ttyRTU-meters\"");
 
 	EXPECT_RUN(1, "mbpoll -1 -o 2 -a %d " NODE, FIRST_ABSENT);
-	FOLLOW("monitoring-metrics");
+	EXPECT_BLOCK(0, "monitoring-metrics");
 	EXPECT_RUN(0, "grep '^rtu_device_state.*state=\"absent\"} 1$' " METRICS);
 	EXPECT_EQ(1, occurrences(last.out, "\n"));
 	EXPECT_HAS(last.out, "address=\"100\"");
@@ -218,7 +218,7 @@ LONG_TEST(recipe, for_firmware_flashes_it_while_a_program_keeps_its_node)
 	bootloader = SPAWN(flash_on_command(self->bus, firmware));
 
 	EXPECT_LT(0U, poller_watch(poller, SEC).right);
-	FOLLOW("firmware");
+	EXPECT_BLOCK(0, "firmware");
 	sleep_ns(2 * SEC);
 	kill(bootloader, SIGKILL);
 	EXPECT_EQ(0, outcome(bootloader));
