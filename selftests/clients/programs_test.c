@@ -102,7 +102,8 @@ static void test_alone(struct driver *driver, enum stage_scene scene)
 			continue;
 		}
 		good = has_its_due(scene, parts) && parts->polls.right >= on_n_tty.right;
-		if (scene == SOUND)
+		/* A client that fails on N_TTY has no speed there. */
+		if (scene == SOUND && !on_n_tty.failed)
 			good = good && is_as_fast(parts->polls, on_n_tty);
 		ksft_test_result(good, "%s alone, %s, on the %s\n", driver->client->name,
 				 scene_names[scene], face_names[face]);
