@@ -187,6 +187,10 @@ void rtu_inbox_add_locked(struct rtu_inbox *inbox, const struct rtu_frame *frame
 		counters(inbox)->flushed++;
 		return;
 	}
+	if (inbox->drops_replies && frame->flags & RTU_FLAG_REPLY) {
+		counters(inbox)->stale++;
+		return;
+	}
 
 	/* Its age counts from when it could first be read. */
 	entry.end_ns = ktime_get_ns();
@@ -216,10 +220,19 @@ bool rtu_inbox_has_frame_locked(struct rtu_inbox *inbox)
 	return !rtu_queue_empty(&inbox->queue) || (unread(inbox) && !inbox->taken);
 }
 
-/* The program is about to write: does it want none of the replies to its earlier requests? */
-bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox)
+/*
+ * The program is about to write to @file: does it want none of the replies to its earlier
+ * requests? An epoll set waits without looking, so there only time shows a wait in vain.
+ * Node's loop also reads while its write() waits, and must not find the late reply then.
+ */
+bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox, struct file *file)
 {
 	lockdep_assert_held(&inbox->link->lock);
+	if (rtu_file_in_epoll(file) && !rtu_inbox_has_frame_locked(inbox) &&
+	    rtu_program_is_overdue(&inbox->program)) {
+		rtu_program_timed_out(&inbox->program);
+		inbox->drops_replies = true;
+	}
 	return rtu_program_moved_on(&inbox->program,
 				    inbox->closed_ns && rtu_tty_opens(inbox->tty) > 1);
 }
@@ -229,6 +242,7 @@ void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct pid *writer, bool mo
 {
 	lockdep_assert_held(&inbox->link->lock);
 	inbox->told = false;
+	inbox->drops_replies = false;
 	if (can_age(inbox))
 		expire(inbox, 0);
 	drop_unattended(inbox, 0);

@@ -38,6 +38,7 @@ struct rtu_pace {
  * @doomed: if not NULL, @front was discarded meanwhile, and this counts it
  * @told: poll() has promised the reply that was arriving, so read() must give something
  * @overheard: another master has asked something since the program last did
+ * @drops_replies: an event loop has given up, and its next write() has yet to begin sending
  * @flushed_ns: when it was last flushed
  * @closed_ns: when the tty was last seen with no open but its holder's, or 0
  * @program: what the program wants
@@ -58,6 +59,7 @@ struct rtu_inbox {
 	u64 *doomed;
 	bool told;
 	bool overheard;
+	bool drops_replies;
 	u64 flushed_ns;
 	u64 closed_ns;
 	struct rtu_program program;
@@ -76,7 +78,7 @@ void rtu_inbox_expire_locked(struct rtu_inbox *inbox);
 void rtu_inbox_note_opens_locked(struct rtu_inbox *inbox);
 void rtu_inbox_disappointed(struct rtu_client *client);
 bool rtu_inbox_has_frame_locked(struct rtu_inbox *inbox);
-bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox);
+bool rtu_inbox_moved_on_locked(struct rtu_inbox *inbox, struct file *file);
 void rtu_inbox_renew_locked(struct rtu_inbox *inbox, struct pid *writer, bool moved_on);
 
 /* For the program. */

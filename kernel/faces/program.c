@@ -8,9 +8,13 @@
  * An event loop polls again after a poll() that found nothing. A master whose
  * timeout covers the reply's first byte does not.
  */
+#include <linux/ktime.h>
 #include <linux/sched/signal.h>
 
 #include "program.h"
+
+/* Requests that are meant to overlap follow each other sooner than this. */
+#define OVERDUE_NS	(200 * NSEC_PER_MSEC)
 
 void rtu_program_forget(struct rtu_program *program)
 {
@@ -31,6 +35,7 @@ void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct p
 		program->habit = RTU_HABIT_UNKNOWN;
 	}
 	memcpy(program->header, request, sizeof(program->header));
+	program->asked_ns = ktime_get_ns();
 	program->owed++;
 	program->missed = false;
 	program->timed_out = false;
@@ -72,6 +77,13 @@ void rtu_program_polled(struct rtu_program *program, bool last_look)
 		program->polling = RTU_POLL_IN_VAIN;
 	else
 		program->polling = RTU_POLL_AGAIN;
+}
+
+/* Whether the calling process has long been owed a reply. */
+bool rtu_program_is_overdue(const struct rtu_program *program)
+{
+	return program->owed && program->process == task_tgid(current) &&
+	       ktime_get_ns() - program->asked_ns > OVERDUE_NS;
 }
 
 bool rtu_program_is_loop(const struct rtu_program *program)

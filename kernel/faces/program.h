@@ -30,6 +30,7 @@ enum rtu_habit { RTU_HABIT_UNKNOWN, RTU_HABIT_LOOP, RTU_HABIT_FIRST_BYTE };
  * @asker: the thread that wrote the last request
  * @process: its process
  * @header: that request's address and function
+ * @asked_ns: when it was sent
  * @owed: how many more requests it has written than frames it has read
  * @missed: the last time that @asker looked for input, it found none
  * @timed_out: the last look of any thread was a wait that reached its timeout
@@ -42,6 +43,7 @@ struct rtu_program {
 	struct pid *asker;
 	struct pid *process;
 	u8 header[MODBUS_HEADER_SIZE];
+	u64 asked_ns;
 	unsigned int owed;
 	bool missed;
 	bool timed_out;
@@ -57,6 +59,7 @@ void rtu_program_asked(struct rtu_program *program, struct pid *thread, struct p
 void rtu_program_looked(struct rtu_program *program, bool found);
 void rtu_program_timed_out(struct rtu_program *program);
 void rtu_program_polled(struct rtu_program *program, bool last_look);
+bool rtu_program_is_overdue(const struct rtu_program *program);
 bool rtu_program_is_loop(const struct rtu_program *program);
 void rtu_program_read(struct rtu_program *program);
 bool rtu_program_moved_on(struct rtu_program *program, bool closed);

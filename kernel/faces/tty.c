@@ -151,11 +151,12 @@ static ssize_t rtu_ldisc_write(struct tty_struct *tty, struct file *file, const 
 		return 0;
 	spin_lock_bh(&link->lock);
 	sender.request.address = port->inbox.client.address;
-	if (rtu_inbox_moved_on_locked(&port->inbox))
+	if (rtu_inbox_moved_on_locked(&port->inbox, file))
 		sender.request.patience = RTU_WAIT_IF_LIKELY;
 	link->tty_writers++;
 	err = rtu_link_write_locked(link, &sender, file);
 	link->tty_writers--;
+	port->inbox.drops_replies = false;
 	spin_unlock_bh(&link->lock);
 
 	if (err == -ENODEV)

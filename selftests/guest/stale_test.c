@@ -4,6 +4,7 @@
  * what came before it opened the port.
  */
 #include <pthread.h>
+#include <sys/epoll.h>
 
 #include <kselftest_harness.h>
 
@@ -153,6 +154,54 @@ TEST_F(given_up, the_next_request_waits_for_the_reply_and_drops_it)
 	EXPECT_EQ(0, outcome(device));
 	EXPECT_FRAME(OTHER_REPLY, read_frame(rig->tty, 0));
 	EXPECT_EQ(1, counters(rig->tty).stale);
+}
+
+/* The tty is in an epoll set, which is returned, and has asked @ago_ms before. */
+static int ask_from_epoll(const struct rig *rig, int ago_ms)
+{
+	struct epoll_event event = { .events = EPOLLIN };
+	int epoll = epoll_create1(0);
+
+	MUST(!epoll_ctl(epoll, EPOLL_CTL_ADD, rig->tty, &event));
+	MUST(!write_frame(rig->tty, REQUEST) && hear(rig, 8).len);
+	MUST(!epoll_wait(epoll, &event, 1, ago_ms));
+	return epoll;
+}
+
+static int read_as_a_loop(int epoll, int tty)
+{
+	struct frame wanted = OTHER_REPLY, got;
+	struct epoll_event event;
+
+	MUST(epoll_wait(epoll, &event, 1, PAUSE_MS) == 1);
+	got = read_frame(tty, 0);
+	return !same(&wanted, &got);
+}
+
+TEST(an_epoll_loop_that_reads_while_its_write_waits_gets_no_late_reply)
+{
+	struct rig rig = after_an_exchange();
+	int epoll = ask_from_epoll(&rig, 250);
+	pid_t device = SPAWN(answer_late(&rig));
+	pid_t loop = SPAWN(read_as_a_loop(epoll, rig.tty));
+
+	EXPECT_EQ(0, write_frame(rig.tty, OTHER_REQUEST));
+	EXPECT_EQ(0, outcome(device));
+	EXPECT_EQ(0, outcome(loop));
+	EXPECT_EQ(1, counters(rig.tty).stale);
+}
+
+TEST(an_epoll_loop_that_soon_asks_again_gets_both_replies)
+{
+	struct rig rig = after_an_exchange();
+
+	ask_from_epoll(&rig, 100);
+	EXPECT_EQ(0, write_frame(rig.tty, OTHER_REQUEST));
+	EXPECT_EQ(8, hear(&rig, 8).len);
+	say(&rig, REPLY);
+	say(&rig, OTHER_REPLY);
+	EXPECT_FRAME(REPLY, read_frame(rig.tty, 0));
+	EXPECT_FRAME(OTHER_REPLY, read_frame(rig.tty, 0));
 }
 
 TEST(the_wait_for_a_late_reply_ends_with_the_guard_time)
