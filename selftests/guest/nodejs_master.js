@@ -70,6 +70,8 @@ async function obey() {
 	const orders = {
 		async open(port, timeout) {
 			client = new ModbusRTU();
+			// Without a listener, a port that is unplugged would end the process.
+			client.on("error", error => console.error(`# ${error.message}`));
 			await connect(client, port, Number(timeout));
 		},
 		async read(address, start, count) {
