@@ -139,7 +139,9 @@ TEST_F(face, keeps_a_devices_interval_and_gap)
 	EXPECT_TRUE(ask(self, read_request(1, 1, 2)));
 	EXPECT_EQ(ours, sim_stats(sender).silence_ns >= 200 * MSEC);
 
-	pace = (struct rtu_pace_settings) { .mask = RTU_PACE_INTERVAL | RTU_PACE_GAP, .gap_ms = 50 };
+	pace.mask |= RTU_PACE_GAP;
+	pace.interval_ms = 0;
+	pace.gap_ms = 50;
 	ASSERT_EQ(0, set_pace(self->rtu, 1, pace));
 	EXPECT_TRUE(ask(self, read_request(1, 2, 2)));
 	EXPECT_EQ(ours, sim_stats(sender).silence_ns >= 50 * MSEC);

@@ -8,7 +8,8 @@
 #include "named_node.h"
 
 #define BAUD		19200
-#define READ_ONLY	((struct rtu_profile) { .mask = RTU_NODE_ACCESS, .access = RTU_ACCESS_READ })
+#define READ_ONLY	((struct rtu_profile) { .mask = RTU_NODE_ACCESS, \
+						.access = RTU_ACCESS_READ })
 #define ONLY_DEVICE_1	((struct rtu_profile) { .mask = RTU_NODE_ADDRESS, .address = { 1 << 1 } })
 
 FIXTURE(named) {

@@ -238,10 +238,9 @@ static speed_t speed_of(int tty)
 
 LONG_TEST(bus, client_has_its_line_whatever_the_tty_is_left_at_and_the_tty_sees_no_loan)
 {
-	struct poller *poller;
+	struct poller client = { .path = self->path, .rounds = 100 };
+	struct poller *poller = sick_bus_add_poller(self->bus, client);
 
-	poller = sick_bus_add_poller(self->bus, (struct poller) { .path = self->path,
-								  .rounds = 100 });
 	set_line(self->bus->tty, 1200, "7O2");
 	for (int i = 0; i < 20; i++) {
 		sleep_ns(70 * MSEC);

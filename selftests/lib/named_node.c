@@ -12,7 +12,7 @@ static struct rtu_node called(const char *name)
 	return node;
 }
 
-static int control(unsigned long command, struct rtu_node *node)
+static int ask_table(unsigned long command, struct rtu_node *node)
 {
 	int fd = open("/dev/rtu-control", O_RDWR);
 	int error = fd < 0 ? errno : ERROR_OF(ioctl(fd, command, node));
@@ -47,19 +47,19 @@ int named_remove(const char *name)
 {
 	struct rtu_node node = called(name);
 
-	return control(RTU_IOC_REMOVE_NODE, &node);
+	return ask_table(RTU_IOC_REMOVE_NODE, &node);
 }
 
 void named_remove_all(void)
 {
-	for (struct rtu_node node = {}; !control(RTU_IOC_GET_NODE, &node); node.number = 0)
+	for (struct rtu_node node = {}; !ask_table(RTU_IOC_GET_NODE, &node); node.number = 0)
 		MUST(!named_remove(node.name));
 }
 
 /* All zero if there is no such node. */
 struct rtu_node named_info(const char *name)
 {
-	for (struct rtu_node node = {}; !control(RTU_IOC_GET_NODE, &node); node.number++)
+	for (struct rtu_node node = {}; !ask_table(RTU_IOC_GET_NODE, &node); node.number++)
 		if (!strcmp(node.name, name))
 			return node;
 	return (struct rtu_node) {};

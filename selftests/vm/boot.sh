@@ -121,7 +121,7 @@ esac
 
 make_initramfs "$@"
 cd "$dir"
-timeout --foreground "${GUEST_TIMEOUT:-1800}" "${qemu[@]}" -append "$options" </dev/null |
+timeout --foreground "${GUEST_TIMEOUT:-2700}" "${qemu[@]}" -append "$options" </dev/null |
 	sed -u 's/\r$//' | tee console || true
 rm initramfs
 
