@@ -5,8 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "client.h"
 #include "plant.h"
+
+#include "client.h"
 #include "responder.h"
 
 #define METER_BAUD	115200
