@@ -86,11 +86,6 @@ static inline bool rtu_other_master_about(const struct rtu_bus *bus)
 	       bus->now_ns < rtu_after_ms(bus->other.heard_ns, RTU_OTHER_MASTER_MEMORY_MS);
 }
 
-static inline bool rtu_all_strays(const u8 *b, size_t len)
-{
-	return rtu_count_strays(b, len) == len;
-}
-
 /* The device at @address, as it is now. */
 static inline struct rtu_device *rtu_device_at(struct rtu_bus *bus, u8 address)
 {

@@ -21,4 +21,9 @@ unsigned int rtu_first_request(const struct rtu_settings *settings, const u8 *b,
 bool rtu_piece_starts_frame(const struct rtu_rule *rules, unsigned int have, unsigned int expected,
 			    const u8 *piece, size_t size, enum rtu_crc_order order);
 
+static inline bool rtu_all_strays(const u8 *b, size_t len)
+{
+	return rtu_count_strays(b, len) == len;
+}
+
 #endif /* _RTU_PIECE_H */

@@ -11,7 +11,7 @@
 
 bool rtu_draft_is_padding(const struct rtu_draft *draft)
 {
-	return rtu_count_strays(draft->byte, draft->len) == draft->len;
+	return rtu_all_strays(draft->byte, draft->len);
 }
 
 static unsigned int expected_length(const struct rtu_draft *draft,

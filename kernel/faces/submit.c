@@ -42,7 +42,7 @@ static void count_withdrawn(struct rtu_shared *open)
 static int conclude(struct rtu_writing *write)
 {
 	const struct rtu_request *request = &write->sender.request;
-	bool is_frame = rtu_count_strays(request->data, request->len) < request->len;
+	bool is_frame = !rtu_all_strays(request->data, request->len);
 	struct rtu_shared *open = write->open;
 	struct rtu_shared_node *node = open->node;
 	int err = request->error;

@@ -18,8 +18,6 @@
 #include "match.h"
 #include "strict.h"
 
-#define ALL_ERRORS	(BIT(TTY_BREAK) | BIT(TTY_FRAME) | BIT(TTY_PARITY) | BIT(TTY_OVERRUN))
-
 /* The longest pause inside a frame: what libmodbus allows, and the deepest FIFO. */
 #define PAUSE_NS	(500 * NSEC_PER_MSEC)
 #define PAUSE_CHARS	128
@@ -45,7 +43,7 @@ void rtu_framer_init(struct rtu_framer *f, rtu_emit_fn *emit)
 {
 	memset(f, 0, sizeof(*f));
 	f->emit = emit;
-	f->heeded = ALL_ERRORS;
+	f->heeded = RTU_ALL_ERRORS;
 	f->credit = RTU_CREDIT_MAX;
 	rtu_settings_init(&f->settings);
 }
@@ -89,7 +87,8 @@ void rtu_framer_receive(struct rtu_framer *f, const u8 *bytes, const u8 *flags, 
 		bytes += taken;
 		count -= taken;
 		if (flags) {
-			rtu_window_flag(w, flags, strict(f) ? ALL_ERRORS : f->heeded, !strict(f));
+			rtu_window_flag(w, flags, strict(f) ? RTU_ALL_ERRORS : f->heeded,
+					!strict(f));
 			flags += taken;
 		}
 		if (!strict(f) && rtu_window_len(w) >= f->search.need)

@@ -18,6 +18,10 @@
 #define RTU_NEVER		((u64)-1 / 2)
 #define RTU_ASIDE_MAX		3U
 
+/* For rtu_framer_heed(). */
+#define RTU_ALL_ERRORS		(BIT(TTY_BREAK) | BIT(TTY_FRAME) | BIT(TTY_PARITY) | \
+				 BIT(TTY_OVERRUN))
+
 /* How a frame is sent; see rtu_framer_send(). */
 #define RTU_SEND_MORE		BIT(0)	/* it continues the last send, whose bytes it repeats */
 #define RTU_SEND_OPEN		BIT(1)	/* it may yet be continued */

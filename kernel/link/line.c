@@ -13,8 +13,6 @@
 #define LENT_CFLAG	(FORMAT_CFLAG | CBAUD | CIBAUD | CREAD)
 #define LENT_IFLAG	(INPCK | IGNPAR)
 
-#define ALL_ERRORS	(BIT(TTY_BREAK) | BIT(TTY_OVERRUN) | BIT(TTY_PARITY) | BIT(TTY_FRAME))
-
 char rtu_parity_letter(tcflag_t cflag)
 {
 	if (!(cflag & PARENB))
@@ -48,9 +46,9 @@ unsigned int rtu_line_heeded_locked(struct rtu_link *link)
 
 	lockdep_assert_held(&link->lock);
 	if (x->held_ns && x->line.baud)
-		return x->line.checked ? ALL_ERRORS : 0;
+		return x->line.checked ? RTU_ALL_ERRORS : 0;
 	if (checks_errors(home))
-		return ALL_ERRORS;
+		return RTU_ALL_ERRORS;
 	if (!(home->c_iflag & IGNBRK) && home->c_iflag & (BRKINT | PARMRK))
 		return BIT(TTY_BREAK) | BIT(TTY_OVERRUN);
 	return 0;
