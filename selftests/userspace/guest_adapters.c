@@ -85,8 +85,6 @@ FIXTURE_SETUP(replaced)
 	ASSERT_EQ(0, tcgetattr(monitor, &termios));
 	cfmakeraw(&termios);
 	ASSERT_EQ(0, tcsetattr(monitor, TCSAFLUSH, &termios));
-	while (!exists("/dev/ttyUSB0"))
-		usleep(LOOK_AGAIN_US);
 
 	plug("own", "OWN", 2, FIRST);
 	/* Or ftdi_sio logs an error, as it cannot lower DTR on an adapter that is gone. */

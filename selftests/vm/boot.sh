@@ -114,7 +114,7 @@ real)
 	for n in 1 2 3; do uart "$n" "s$n"; done
 	qemu+=(-smp 2 -device "$usb_device" -device "usb-serial,id=ftdi,chardev=ftdi"
 		-mon monitor -device virtio-serial -device "virtconsole,chardev=hvc")
-	options+=" kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"
+	options+=" has_ftdi=1 kmemleak=on log_buf_len=16M rcupdate.rcu_cpu_stall_timeout=300"
 	;;
 *) die "no machine is called $machine" ;;
 esac
