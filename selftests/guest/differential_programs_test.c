@@ -126,12 +126,10 @@ static void two_in_one_write(const struct scene *scene, struct score *score)
 	int tty = scene_open(scene);
 
 	for (int round = 0; round < ROUNDS; round += 2) {
-		struct frame both = scene->request(scene, round);
+		struct frame first = scene->request(scene, round);
 		struct frame second = scene->request(scene, round + 1);
 
-		memcpy(both.b + both.len, second.b, second.len);
-		both.len += second.len;
-		send_whole(tty, both);
+		send_whole(tty, joined(first, second));
 		read_and_judge(scene, score, tty, round);
 		read_and_judge(scene, score, tty, round + 1);
 	}

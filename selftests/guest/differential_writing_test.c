@@ -237,11 +237,7 @@ static bool after_waking_bytes_in_pieces(int tty, struct frame request)
 
 static bool with_waking_bytes(int tty, struct frame request)
 {
-	struct frame both = hex("ffff");
-
-	memcpy(both.b + both.len, request.b, request.len);
-	both.len += request.len;
-	return send_whole(tty, both);
+	return send_whole(tty, joined(hex("ffff"), request));
 }
 
 NO_HARM(waking_bytes_in_the_same_write_and_a_slow_reply, .send = with_waking_bytes,

@@ -44,13 +44,6 @@ static bool exchanges(int node, int peer, struct frame request, struct frame rep
 	return same(&heard, &request) && same(&got, &reply);
 }
 
-static struct frame joined(struct frame first, struct frame second)
-{
-	memcpy(first.b + first.len, second.b, second.len);
-	first.len += second.len;
-	return first;
-}
-
 static struct frame answer_to(int node, struct frame request)
 {
 	MUST(!write_frame(node, request));

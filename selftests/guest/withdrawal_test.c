@@ -96,13 +96,7 @@ TEST_F(node, a_write_in_another_thread_replaces_a_waiting_write)
 
 TEST_F(node, of_joined_requests_only_the_last_is_sent)
 {
-	struct frame parts[] = { UNWANTED, UNWANTED, WANTED }, joined = {};
-
-	for (size_t i = 0; i < ARRAY_SIZE(parts); i++) {
-		memcpy(joined.b + joined.len, parts[i].b, parts[i].len);
-		joined.len += parts[i].len;
-	}
-	EXPECT_EQ(0, write_frame(self->fd, joined));
+	EXPECT_EQ(0, write_frame(self->fd, joined(joined(UNWANTED, UNWANTED), WANTED)));
 	EXPECT_FRAME(WANTED_REPLY, read_frame(self->fd, SETTLE_MS));
 	expect_withdrawn(_metadata, self, 2);
 	EXPECT_EQ(1, self->device->written[WANTED_VALUE]);

@@ -107,6 +107,14 @@ struct frame part_of(struct frame frame, size_t start, size_t end)
 	return part;
 }
 
+struct frame joined(struct frame first, struct frame second)
+{
+	MUST(first.len + second.len <= sizeof(first.b));
+	memcpy(first.b + first.len, second.b, second.len);
+	first.len += second.len;
+	return first;
+}
+
 /* Changes two bytes from @free_byte. Such a frame passes the CRC without its last byte too. */
 struct frame with_crc_ending_in_00(struct frame frame, size_t free_byte)
 {

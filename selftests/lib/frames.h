@@ -48,6 +48,7 @@ struct frame read_request(uint8_t address, uint16_t start, uint16_t count);
 struct frame read_reply(uint8_t address, uint16_t start, uint16_t count);
 struct frame write_request(uint8_t address, uint16_t start, uint16_t count);
 struct frame part_of(struct frame frame, size_t start, size_t end);
+struct frame joined(struct frame first, struct frame second);
 struct frame with_crc_ending_in_00(struct frame frame, size_t free_byte);
 uint16_t word_at(const struct frame *frame, size_t offset);
 bool same(const struct frame *a, const struct frame *b);

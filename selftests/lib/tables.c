@@ -34,11 +34,7 @@ static struct frame refusal(const struct frame *request, enum exception code)
 
 static struct frame with_data(const struct frame *request, const char *digits)
 {
-	struct frame reply = part_of(*request, 0, 2), data = hex(digits);
-
-	memcpy(reply.b + reply.len, data.b, data.len);
-	reply.len += data.len;
-	return reply;
+	return joined(part_of(*request, 0, 2), hex(digits));
 }
 
 static struct frame read_items(const struct frame *request, const uint16_t *items,
