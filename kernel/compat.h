@@ -12,6 +12,7 @@
 #include <linux/mm.h>
 #include <linux/tty.h>
 #include <linux/version.h>
+#include <linux/workqueue.h>
 
 #define LINUX_BEFORE(major, minor)	(LINUX_VERSION_CODE < KERNEL_VERSION(major, minor, 0))
 
@@ -73,6 +74,10 @@ int compat_borrow_number(void);
 /* What older kernels lack. */
 #ifndef kfifo_skip_count
 #define kfifo_skip_count(fifo, count)	kfifo_dma_out_finish(fifo, count)
+#endif
+
+#if LINUX_BEFORE(6, 18)
+#define system_percpu_wq	system_wq
 #endif
 
 #if LINUX_BEFORE(6, 13)

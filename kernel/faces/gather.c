@@ -181,7 +181,7 @@ ssize_t rtu_shared_write(struct file *file, const char __user *buf, size_t size,
 	if (whole)
 		return send_draft(open, file, size);
 	if (open->draft.len)
-		mod_delayed_work(system_wq, &open->expiry, msecs_to_jiffies(PAUSE_MS) + 2);
+		mod_delayed_work(system_percpu_wq, &open->expiry, msecs_to_jiffies(PAUSE_MS) + 2);
 	mutex_unlock(&open->draft_lock);
 	return err ?: size;
 }
