@@ -72,6 +72,9 @@ LONG_TEST(nodes, never_stall_the_loop_of_pymodbus)
 	for (unsigned int i = 0; i < BUSY_MASTERS; i++)
 		sick_bus_add_poller(self->bus,
 				    (struct poller) { .address = 2 + i, .registers = 10 });
+	/* The absent device has one long hold, which must come after the untimed request. */
+	while (running(loop) && node_called("one").requests < 2)
+		sleep_ns(100 * MSEC);
 	sick_bus_add_poller(self->bus, (struct poller) { .address = FIRST_ABSENT });
 	EXPECT_EQ(0, outcome(loop));
 	EXPECT_LT(0, sick_bus_finish(self->bus).right);
