@@ -69,6 +69,8 @@ TEST_F(meters, have_their_metrics_printed_with_the_nodes)
 	EXPECT_HAS(last.out, "\nrtu_port_tx_frames_total{} 1\n");
 	EXPECT_HAS(last.out, "\nrtu_node_requests_total{node=\"metrics\"} 1\n");
 	EXPECT_HAS(last.out, "\nrtu_device_replies_total{address=\"2\"} 1\n");
+	EXPECT_RUN(0, "rtuctl device /dev/ttyRTU-metrics --prometheus");
+	EXPECT_HAS(last.out, "\nrtu_port_tx_frames_total{port=\"metrics\"} 1\n");
 	EXPECT_RUN(0, "rtuctl node remove metrics");
 }
 

@@ -106,7 +106,7 @@ TEST(promtool_takes_the_metrics_whatever_the_names)
 	port.figures.taken_ns = 3500 * NS_PER_MS;
 	DEVICE(1, FLAKY, .requests = 20, .heard_ns = NS_PER_S, .usual_us = 4200);
 	DEVICE(2, ABSENT, .timeouts = 3);
-	print_metrics(file, &port);
+	print_metrics(file, &port, port.info.tty);
 	fclose(file);
 	EXPECT_RUN(0, "promtool check metrics <rtu.prom && sed 's/port=\"[^\"]*\",//' rtu.prom");
 	EXPECT_HAS(last.out,

@@ -28,28 +28,32 @@ static const struct counter device_counters[] = {
 	{ 0 },
 };
 
+/* Where the samples go, and the port's label in each. */
+struct page {
+	FILE *file;
+	const char *port;
+};
+
 /* The samples of one metric, which must follow each other. */
 struct family {
 	FILE *file;
-	const char *tty;
+	const char *port;
 	char name[64];
 	const char *type, *help;
 	bool begun;
 };
 
-static struct family gauge(FILE *file, const struct snapshot *port, const char *name,
-			   const char *help)
+static struct family gauge(struct page page, const char *name, const char *help)
 {
-	struct family family = { file, port->info.tty, "", "gauge", help, false };
+	struct family family = { page.file, page.port, "", "gauge", help, false };
 
 	snprintf(family.name, sizeof(family.name), "rtu_%s", name);
 	return family;
 }
 
-static struct family total(FILE *file, const struct snapshot *port, const char *owner,
-			   const struct counter *counter)
+static struct family total(struct page page, const char *owner, const struct counter *counter)
 {
-	struct family family = { file, port->info.tty, "", "counter", counter->meaning, false };
+	struct family family = { page.file, page.port, "", "counter", counter->meaning, false };
 
 	snprintf(family.name, sizeof(family.name), "rtu_%s_%s_total", owner, counter->name);
 	return family;
@@ -75,7 +79,7 @@ static void begin_sample(struct family *family)
 			family->name, family->type);
 	family->begun = true;
 	fprintf(family->file, "%s{", family->name);
-	print_label(family->file, "port", family->tty);
+	print_label(family->file, "port", family->port);
 }
 
 static void node_sample(struct family *family, const struct rtu_node *node,
@@ -92,23 +96,23 @@ static void begin_device_sample(struct family *family, const struct rtu_device_i
 	fprintf(family->file, ",address=\"%u\"", device->address);
 }
 
-static void print_port(FILE *file, const struct snapshot *port)
+static void print_port(struct page page, const struct snapshot *port)
 {
 	for (const struct counter *counter = port_counters; counter->name; counter++) {
-		struct family family = total(file, port, "port", counter);
+		struct family family = total(page, "port", counter);
 
 		begin_sample(&family);
-		fprintf(file, "} %llu\n", counter_value(counter, &port->counters));
+		fprintf(page.file, "} %llu\n", counter_value(counter, &port->counters));
 	}
 }
 
-static void print_nodes(FILE *file, const struct snapshot *port)
+static void print_nodes(struct page page, const struct snapshot *port)
 {
 	const struct rtu_node *first = port->nodes.nodes, *end = first + port->nodes.count;
-	struct family clients = gauge(file, port, "node_clients", "opens of the node");
+	struct family clients = gauge(page, "node_clients", "opens of the node");
 
 	for (const struct counter *counter = node_counters; counter->name; counter++) {
-		struct family family = total(file, port, "node", counter);
+		struct family family = total(page, "node", counter);
 
 		for (const struct rtu_node *node = first; node < end; node++)
 			node_sample(&family, node, counter_value(counter, node));
@@ -156,19 +160,20 @@ static void print_times(struct family family, const struct figures *figures, enu
 	}
 }
 
-void print_metrics(FILE *file, const struct snapshot *port)
+void print_metrics(FILE *file, const struct snapshot *port, const char *label)
 {
 	const struct figures *figures = &port->figures;
+	struct page page = { file, label };
 
-	print_port(file, port);
-	print_nodes(file, port);
+	print_port(page, port);
+	print_nodes(page, port);
 	for (const struct counter *counter = device_counters; counter->name; counter++)
-		print_device_counter(total(file, port, "device", counter), figures, counter);
-	print_states(gauge(file, port, "device_state", "1 for the state that it is in"), figures);
-	print_times(gauge(file, port, "device_response_usual_seconds", "its usual response time"),
+		print_device_counter(total(page, "device", counter), figures, counter);
+	print_states(gauge(page, "device_state", "1 for the state that it is in"), figures);
+	print_times(gauge(page, "device_response_usual_seconds", "its usual response time"),
 		    figures, TIME_USUAL);
-	print_times(gauge(file, port, "device_response_worst_seconds", "its longest response time"),
+	print_times(gauge(page, "device_response_worst_seconds", "its longest response time"),
 		    figures, TIME_WORST);
-	print_times(gauge(file, port, "device_unheard_seconds", "the time since its last reply"),
+	print_times(gauge(page, "device_unheard_seconds", "the time since its last reply"),
 		    figures, TIME_UNHEARD);
 }

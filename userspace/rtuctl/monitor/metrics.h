@@ -4,7 +4,7 @@
 
 #include "monitor/snapshot.h"
 
-/* Prints the port's, its nodes' and its devices' counters in Prometheus's text format. */
-void print_metrics(FILE *file, const struct snapshot *port);
+/* Prints the counters of the port called label, its nodes and its devices for Prometheus. */
+void print_metrics(FILE *file, const struct snapshot *port, const char *label);
 
 #endif /* RTUCTL_METRICS_H */

@@ -10,6 +10,7 @@
 #include "config/pace.h"
 #include "monitor/metrics.h"
 #include "port/describe.h"
+#include "port/nodes.h"
 
 /* The config gets one pace, whose mask is empty if there are no keys. */
 static int parse(const struct call *call, struct config *config, struct why *why)
@@ -64,12 +65,16 @@ static int show(struct call *call, const uint8_t *addresses)
 {
 	static struct snapshot snapshot;
 	struct out *out = &call->out;
+	struct rtu_node node;
 
 	if (snapshot_take(&snapshot, call->operands[0]))
 		return fail_port(call, call->operands[0]);
 	figures_keep(&snapshot.figures, addresses);
 	if (option(call, "prometheus")) {
-		print_metrics(stdout, &snapshot);
+		/* A node's name outlasts a replug, and so keeps a series whole. */
+		bool is_named = named_node_at(call->operands[0], &node);
+
+		print_metrics(stdout, &snapshot, is_named ? node.name : snapshot.info.tty);
 	} else if (!snapshot.has_figures) {
 		errno = EOPNOTSUPP;
 		return fail_port(call, call->operands[0]);
