@@ -12,7 +12,7 @@
 #define LINK		"/tmp/ttyMIRROR"
 #define LOOK_AGAIN_US	5000
 
-static struct command mirror;
+static struct command mirror, watcher;
 
 static bool start_mirror(const char *options)
 {
@@ -146,6 +146,44 @@ TEST_F(port, gives_its_mirror_its_readers_and_takes_it_along)
 	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
 	EXPECT_EQ(3, finish(&mirror));
 	EXPECT_FALSE(link_exists());
+}
+
+/* The wire would end with the pty's last close, so the test keeps the pty open. */
+TEST_F(port, of_a_named_node_is_followed_by_mirror_and_dump_until_that_is_removed)
+{
+	int tty = open(bus.port, O_RDWR | O_NOCTTY | O_CLOEXEC), fd;
+
+	EXPECT_RUN(0, "rtuctl node add $PORT a && rtuctl set $PORT hold_ms=60000");
+	start(&mirror, "exec rtuctl mirror /dev/ttyRTU-a " LINK);
+	ASSERT_TRUE(await(&mirror, "the mirror is at"));
+	start(&watcher, "exec rtuctl dump /dev/ttyRTU-a --writes");
+	ASSERT_TRUE(await(&watcher, "listening on"));
+	fd = open_link();
+	ASSERT_TRUE(overhear("01 03 0000 0001", "01 03 02 0007"));
+	EXPECT_TRUE(answers(fd, "01 03 0000 0001", "01 03 02 0007"));
+	ASSERT_TRUE(bus_inject(&bus, "02 10 0003 0001 02 0009", true));
+
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
+	EXPECT_TRUE(await(&mirror, "has lost its port"));
+	EXPECT_TRUE(await(&watcher, "values=9 outcome=\"unknown\""));
+	EXPECT_TRUE(answers(fd, "01 03 0000 0001", "01 83 02"));
+
+	start(&bus.attach, "exec rtuctl attach $PORT --baud 115200 --node a");
+	EXPECT_TRUE(await(&mirror, "listening again"));
+	EXPECT_TRUE(await(&watcher, "listening again"));
+	ASSERT_TRUE(overhear("01 03 0000 0001", "01 03 02 0008"));
+	EXPECT_TRUE(answers(fd, "01 03 0000 0001", "01 03 02 0008"));
+	ASSERT_TRUE(overhear("02 10 0003 0001 02 000a", "02 10 0003 0001"));
+	EXPECT_TRUE(await(&watcher, "values=10 outcome=\"confirmed\""));
+
+	EXPECT_EQ(0, finish_by(&bus.attach, SIGTERM));
+	EXPECT_EQ(0, finish_by(&watcher, SIGTERM));
+	EXPECT_EQ(2, occurrences(watcher.out, "\n"));
+	EXPECT_RUN(0, "rtuctl node remove a");
+	EXPECT_EQ(3, finish(&mirror));
+	EXPECT_FALSE(link_exists());
+	close(fd);
+	close(tty);
 }
 
 TEST_F(port, has_its_values_listed_in_a_type)

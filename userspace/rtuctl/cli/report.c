@@ -97,7 +97,7 @@ static int explain_gone(struct failure *failure, const char *path)
 
 	if (named_node_at(path, &node) && node.port == RTU_AUTO)
 		return set_failure(failure, STATUS_PORT,
-				   "the port of node %s is gone; plug it in and start its service, or run: rtuctl node add PORT %s",
+				   "the port of node %s is gone; check its adapter and its service, or run: rtuctl node add PORT %s",
 				   node.name, node.name);
 	return set_failure(failure, STATUS_PORT,
 			   "%s is gone: it was unplugged, hung up or detached, or has no /dev/rtuN",

@@ -5,9 +5,13 @@
 #include "modbus/whole.h"
 
 #define TAP_BATCH	64
+#define TAP_RETRY_MS	100
 
 struct tap {
-	struct rtu_port *port;
+	const char *path;
+	bool follows_node;	/* if the path is a named node, it waits for a port that has gone */
+	bool just_gone;		/* the last read has found that; what follows is a new stream */
+	struct rtu_port *port;	/* NULL while it waits */
 	struct rtu_info info;
 	uint64_t stop_ns;	/* when it learnt of a request to stop, or 0 */
 	bool stopped;		/* and it has given all that came before */

@@ -136,6 +136,20 @@ static int show(struct call *call, struct dump *dump, struct record *record)
 	return STATUS_OK;
 }
 
+/* Forgets the requests so far, but not the totals. */
+static void begin_stream(struct call *call, struct dump *dump)
+{
+	uint64_t lines = dump->writes.lines, lost = dump->traffic.lost;
+
+	memset(&dump->traffic, 0, sizeof(dump->traffic));
+	dump->traffic.lost = lost;
+	memset(&dump->writes, 0, sizeof(dump->writes));
+	dump->writes.out = &call->out;
+	dump->writes.addresses = dump->addresses;
+	dump->writes.limit = dump->limit;
+	dump->writes.lines = lines;
+}
+
 /* The deadline is when the next write will be overdue. */
 static int show_batch(struct call *call, struct dump *dump, uint64_t *deadline_ns)
 {
@@ -144,7 +158,11 @@ static int show_batch(struct call *call, struct dump *dump, uint64_t *deadline_n
 
 	if (count < 0)
 		return fail_port(call, call->operands[0]);
-	if (dump->only_writes)
+	if (dump->tap.just_gone) {
+		writes_end(&dump->writes);
+		begin_stream(call, dump);
+	}
+	if (dump->only_writes && dump->tap.port)
 		look_at_line(dump);
 	for (int i = 0; i < count && !status && !is_done(dump); i++)
 		status = show(call, dump, &dump->tap.records[i]);
@@ -203,9 +221,8 @@ static int run(struct call *call)
 	if (tap_open(&dump.tap, call->operands[0]))
 		return fail_port(call, call->operands[0]);
 	dump.knows_senders = !rtu_get_device(dump.tap.port, 0, &device) || errno != EOPNOTSUPP;
-	dump.writes.out = &call->out;
-	dump.writes.addresses = dump.addresses;
-	dump.writes.limit = dump.limit;
+	dump.tap.follows_node = true;
+	begin_stream(call, &dump);
 	if (dump.pcap_name && !dump.pcap.file)
 		status = follow_into_file(call, &dump);
 	else

@@ -32,6 +32,9 @@ static int overhear(struct mirror *mirror)
 
 	do {
 		count = tap_read(&mirror->tap, clock_ns(CLOCK_MONOTONIC));
+		/* Writes may pass unseen from now on, and the node may return on another bus. */
+		if (mirror->tap.just_gone)
+			memset(&mirror->image, 0, sizeof(mirror->image));
 		for (int i = 0; i < count; i++)
 			image_add(&mirror->image, &mirror->tap.records[i]);
 	} while (count >= TAP_BATCH && !mirror->tap.stopped);
@@ -57,14 +60,16 @@ static int serve_client(struct mirror *mirror)
 
 static int serve(struct call *call, struct mirror *mirror)
 {
-	struct pollfd watches[] = {
-		{ .fd = mirror->terminal.master, .events = POLLIN },
-		{ .fd = mirror->terminal.opens, .events = POLLIN },
-		{ .fd = rtu_fd(mirror->tap.port), .events = POLLIN },
-	};
-
 	while (!stop_asked()) {
-		if (wait_for_any(watches, ARRAY_SIZE(watches), NO_DEADLINE) || overhear(mirror))
+		struct rtu_port *port = mirror->tap.port;
+		uint64_t deadline_ns = port ? NO_DEADLINE : after_ms(TAP_RETRY_MS);
+		struct pollfd watches[] = {
+			{ .fd = mirror->terminal.master, .events = POLLIN },
+			{ .fd = mirror->terminal.opens, .events = POLLIN },
+			{ .fd = port ? rtu_fd(port) : -1, .events = POLLIN },
+		};
+
+		if (wait_for_any(watches, ARRAY_SIZE(watches), deadline_ns) || overhear(mirror))
 			return fail_port(call, mirror->port);
 		if ((watches[0].revents || watches[1].revents) && serve_client(mirror))
 			return fail(call, STATUS_FAILURE, "the pty at %s has failed: %s",
@@ -126,6 +131,7 @@ static int run(struct call *call)
 	mirror.max_age_s = MAX_AGE_DEFAULT_S;
 	if (option_number(call, "max-age", 1, MAX_AGE_MAX_S, &mirror.max_age_s, &why))
 		return fail_usage(call, &why);
+	mirror.tap.follows_node = true;
 	if (tap_open(&mirror.tap, mirror.port))
 		return fail_port(call, mirror.port);
 	catch_stop();
