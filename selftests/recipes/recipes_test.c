@@ -184,6 +184,11 @@ LONG_TEST(recipe, for_monitoring_shows_an_absent_device_and_who_has_written)
 	EXPECT_EQ(1, occurrences(last.out, "\n"));
 	EXPECT_HAS(last.out, "address=\"100\"");
 	EXPECT_RUN(0, "grep '^rtu_node_requests_total.*node=\"meters\"} 3$' " METRICS);
+	EXPECT_RUN(0, "grep '^rtu_port_rx_bytes_total{port=\"meters\"} ' " METRICS);
+
+	EXPECT_RUN(0, "rtuctl detach " ADAPTER);
+	EXPECT_BLOCK(0, "monitoring-metrics");
+	EXPECT_STREQ("", file_text(METRICS));
 }
 
 /* The device is deaf to Modbus from the command until it has its firmware. */
@@ -221,7 +226,8 @@ LONG_TEST(recipe, for_firmware_flashes_it_while_a_program_keeps_its_node)
 	EXPECT_BLOCK(0, "firmware");
 	sleep_ns(2 * SEC);
 	kill(bootloader, SIGKILL);
-	EXPECT_EQ(0, outcome(bootloader));
+	EXPECT_EQ(0, outcome(bootloader))
+		TH_LOG("%s", last.out);
 	EXPECT_LT(0U, poller->polls.failed);
 	EXPECT_EQ(0U, poller->polls.wrong);
 
