@@ -136,17 +136,22 @@ static int show(struct call *call, struct dump *dump, struct record *record)
 	return STATUS_OK;
 }
 
+static void set_up_writes(struct call *call, struct dump *dump)
+{
+	dump->writes.out = &call->out;
+	dump->writes.addresses = dump->addresses;
+	dump->writes.limit = dump->limit;
+}
+
 /* Forgets the requests so far, but not the totals. */
-static void begin_stream(struct call *call, struct dump *dump)
+static void forget_requests(struct call *call, struct dump *dump)
 {
 	uint64_t lines = dump->writes.lines, lost = dump->traffic.lost;
 
 	memset(&dump->traffic, 0, sizeof(dump->traffic));
 	dump->traffic.lost = lost;
 	memset(&dump->writes, 0, sizeof(dump->writes));
-	dump->writes.out = &call->out;
-	dump->writes.addresses = dump->addresses;
-	dump->writes.limit = dump->limit;
+	set_up_writes(call, dump);
 	dump->writes.lines = lines;
 }
 
@@ -160,7 +165,7 @@ static int show_batch(struct call *call, struct dump *dump, uint64_t *deadline_n
 		return fail_port(call, call->operands[0]);
 	if (dump->tap.just_gone) {
 		writes_end(&dump->writes);
-		begin_stream(call, dump);
+		forget_requests(call, dump);
 	}
 	if (dump->only_writes && dump->tap.port)
 		look_at_line(dump);
@@ -222,7 +227,7 @@ static int run(struct call *call)
 		return fail_port(call, call->operands[0]);
 	dump.knows_senders = !rtu_get_device(dump.tap.port, 0, &device) || errno != EOPNOTSUPP;
 	dump.tap.follows_node = true;
-	begin_stream(call, &dump);
+	set_up_writes(call, &dump);
 	if (dump.pcap_name && !dump.pcap.file)
 		status = follow_into_file(call, &dump);
 	else
